@@ -19,7 +19,8 @@ use crate::plan::Plan;
 use crate::report::text::status::FolderStatus;
 use crate::report::text::{estimate, overview};
 use crate::run::slurm::{
-    ArraySize, JobSettings, PreparedSubmission, Printout, QueueSnapshot, SubmitRequest,
+    ArraySize, JobSettings, Outcome, PreparedSubmission, Printout, QueueSnapshot, Submission,
+    SubmitRequest,
 };
 use crate::run::store::{Folder, StoredTrials, Throughput};
 
@@ -60,6 +61,20 @@ impl ClusterRun<'_> {
             stored.clean_up(&self.folder);
             send(prepared, &lock)
         })
+    }
+
+    /// Whether the last report job has written a report on this plan, whose trials are still there.
+    pub(super) fn is_reported(&self) -> Result<bool> {
+        let Some(last) = Submission::last(&self.folder)? else {
+            return Ok(false);
+        };
+        if !matches!(Outcome::read(&last), Some(Outcome::Reported(_))) {
+            return Ok(false);
+        }
+        let stages = Stages::noted(&self.folder, self.plan);
+        let stored = StoredTrials::list(&self.folder, self.plan)?;
+        let is_complete = stages.is_last() && stored.count_missing(&stages.trials_so_far()) == 0;
+        Ok(is_complete && last.plan().is_ok_and(|sent| sent == *self.plan))
     }
 
     /// Works out what to send, and hands it to `action` with the trials that are stored.

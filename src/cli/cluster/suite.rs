@@ -82,7 +82,13 @@ impl<'a> ClusterSuite<'a> {
     /// Submits what is neither stored nor queued, and says what it has sent.
     pub(in crate::cli) fn submit(&self) -> Result<()> {
         for (name, run) in self.named_experiments() {
-            submit_experiment(name, run)?;
+            // The job of the index page writes every report again, so a finished experiment needs
+            // no job. Where a user may queue only a few, each try thus gets further.
+            if run.is_reported()? {
+                console::print(format_args!("{name}: All its trials are stored."))?;
+            } else {
+                submit_experiment(name, run)?;
+            }
         }
         self.submit_index_job()
     }

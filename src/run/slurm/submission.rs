@@ -157,6 +157,11 @@ impl Submission {
         Ok(submissions)
     }
 
+    /// The latest submission of a results folder, if it has any.
+    pub(crate) fn last(folder: &Folder) -> Result<Option<Self>> {
+        Ok(Self::read_all(folder)?.pop())
+    }
+
     /// Reads the record in a submission's own `folder`.
     pub(crate) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(RECORD);
@@ -283,7 +288,7 @@ impl Submission {
     /// The size of array that the last submission of `folder` asked for. `None` if there is none,
     /// or if it rests on the timings of other cells than `plan` has.
     pub(crate) fn last_array_size(folder: &Folder, plan: &Plan) -> Result<Option<ArraySize>> {
-        let Some(last) = Self::read_all(folder)?.pop() else {
+        let Some(last) = Self::last(folder)? else {
             return Ok(None);
         };
         Ok(match last.array_size() {

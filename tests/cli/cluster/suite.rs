@@ -70,8 +70,11 @@ fn the_suite_is_sent_once_and_its_index_page_waits_for_every_stage() {
     site.set_state("PENDING", "None");
     site.run(&format!("{REPRODUCE} --cluster p.toml --out r"))
         .ok();
-    site.run("submit rpe-tight --set trials=40 --set min_trials=10 --cluster p.toml --strict --out r/rpe-tight")
-        .assert_exit(0, &["Submitted the report as job 13"]);
+    let alone = REPRODUCE.replace("reproduce rpe-tight anomaly-pairs", "submit rpe-tight");
+    site.run(&format!(
+        "{alone} --cluster p.toml --strict --out r/rpe-tight"
+    ))
+    .assert_exit(0, &["Submitted the report as job 13"]);
     site.run("next r/slurm/2")
         .assert_exit(0, &["Submitted the report as job 14"]);
     assert!(site.calls("sbatch")[0].contains(":13:"));
@@ -139,9 +142,15 @@ fn the_suite_ends_in_the_bytes_of_a_local_run_after_a_cancelled_and_a_requeued_t
     assert!(scratch.path("r/anomaly-pairs/report.html").exists());
     assert!(!scratch.path("r/index.html").exists());
 
+    // A finished experiment gets no job, and still gets back what it has lost.
+    fs::remove_file(scratch.path("r/anomaly-pairs/summary.csv")).unwrap();
+    let sent = [
+        "rpe-tight: Submitted 1 of 2 shards",
+        "anomaly-pairs: All its trials are stored",
+    ];
     let printed = scratch
         .run(&format!("{submit} --wait"))
-        .assert_exit(0, &["rpe-tight: Submitted 1 of 2 shards"])
+        .assert_exit(0, &sent)
         .stdout;
     assert!(
         printed.ends_with(&assert_same_as_local_run(&scratch)),
