@@ -4,9 +4,9 @@
 //! starts once the array has ended. A `QueueSnapshot` is what Slurm says of the folder's jobs at
 //! one moment.
 //!
-//! Only report jobs decide whether a stage is followed by another. So the trials that are sent from
-//! here are those of the stage that the last one has noted. If that has all its trials, only a report job
-//! is sent, which submits the next stage or writes the report.
+//! Only report jobs decide whether a stage is followed by another, and they note the stage in the
+//! folder. What is sent from here is the trials of the noted stage. If that has all its trials,
+//! only a report job is sent, which submits the next stage or writes the report.
 
 use super::send::{describe_array, has_unsent_stage, last_printout, lock, print_again, send};
 use crate::analysis::Stages;

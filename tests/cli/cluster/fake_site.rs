@@ -83,7 +83,7 @@ impl FakeSlurm {
         command.stdout(Stdio::piped()).spawn().unwrap()
     }
 
-    /// Does the work of every task of the submission in `folder`, and makes all jobs count as ended.
+    /// Does the work of every task of the submission in `folder`, and ends all jobs.
     pub fn run_tasks(&self, folder: &str) {
         let record = self.0.text(&format!("{folder}/submission.json"));
         let record: serde_json::Value = serde_json::from_str(&record).unwrap();

@@ -59,25 +59,22 @@ fn the_suite_is_sent_once_and_its_index_page_waits_for_every_stage() {
     );
     assert_eq!(site.calls("squeue").len(), 1);
 
-    // The job of the index page starts while a later stage is queued, and sends itself again.
-    site.run_tasks("r/rpe-tight/slurm/1");
-    site.run("next r/rpe-tight/slurm/1")
-        .assert_exit(0, &["Stage 2"]);
+    // With no job left, the job of the index page fails for the trials that are missing.
     site.0
         .write("queue", site.0.text("queue").replace("monoprobe", "ended"));
     site.run("next r/slurm/1")
         .assert_exit(3, &["rpe-tight: ", "same `reproduce` command"]);
-    site.set_state("PENDING", "None");
-    site.run(&format!("{REPRODUCE} --cluster p.toml --out r"))
-        .ok();
+    site.run(&submit).ok();
+
+    // If an experiment has got a newer job meanwhile, it sends itself again, to start after that.
     let alone = REPRODUCE.replace("reproduce rpe-tight anomaly-pairs", "submit rpe-tight");
     site.run(&format!(
         "{alone} --cluster p.toml --strict --out r/rpe-tight"
     ))
-    .assert_exit(0, &["Submitted the report as job 13"]);
+    .assert_exit(0, &["Submitted the report as job 11"]);
     site.run("next r/slurm/2")
-        .assert_exit(0, &["Submitted the report as job 14"]);
-    assert!(site.calls("sbatch")[0].contains(":13:"));
+        .assert_exit(0, &["Submitted the report as job 12"]);
+    assert!(site.calls("sbatch")[0].contains(":11:"));
     assert!(!site.0.path("r/index.html").exists());
 }
 
