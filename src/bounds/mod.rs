@@ -1,4 +1,3 @@
-#![allow(dead_code, unused_imports)]
 //! Optima and lower bounds over all algorithms.
 //!
 //! - [`optimum`] searches for the cheapest algorithm on a small family of inputs.

@@ -13,7 +13,7 @@ mod tests;
 use self::check::Problem;
 pub(crate) use self::check::change_of_measure::ChangeCertificate;
 pub(crate) use self::check::errors::WorldErrors;
-pub(crate) use self::check::information::{InformationCertificate, Loss};
+pub(crate) use self::check::information::InformationCertificate;
 pub(crate) use self::search::{Progress, Step};
 use super::optimum::Goal;
 use super::worlds::{Extent, Worlds};
