@@ -102,15 +102,23 @@ pub(super) const CHAPTERS: &[Chapter] = &[
         first_check: Some("certify"),
     },
     Chapter {
-        heading: "Beyond the paper: its open question",
-        introduction: "Must the cost grow faster than w/ε²? Boxes of Bernoulli locations join the \
-                       two lower bounds, and might be expected to cost (w/ε²)·Log(locations). With \
-                       few locations they do. But a ratio of 1 + ε forgives a boundary that is off \
-                       by a share of about ε(1 − γ)/2γ of the chain, and beyond that certify's \
-                       cost levels off. That speaks against this one family, and says nothing of \
-                       families whose noise varies along a chain.",
+        heading: "Beyond the paper: can log n be shaved off Corollary 7?",
+        introduction: "Not for a constant ε. A pocket of negatives may hide at each of Log(n/w) \
+                       scales of each chain, and ruling one out takes log(1/δ) probes. So every \
+                       algorithm pays Ω(w·Log(n/w)·log(1/δ)) on some input.",
         illustrations: &[],
-        experiments: &["noisy-boxes"],
+        experiments: &["pockets"],
+        first_check: None,
+    },
+    Chapter {
+        heading: "Beyond the paper: must 1/ε² multiply the logarithms?",
+        introduction: "None of the four families here shows it. On boxes of Bernoulli locations the \
+                       cost grows with the first few locations, and then levels off, since a ratio \
+                       of 1 + ε forgives a boundary that is a little off. Where the noise has \
+                       several scales, the proved bound grows as 1/ε², but not with their number. \
+                       That says nothing of other families.",
+        illustrations: &[],
+        experiments: &["noisy-boxes", "noisy-scales"],
         first_check: None,
     },
 ];

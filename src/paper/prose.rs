@@ -161,6 +161,11 @@ pub(super) const ASSERTIONS: &[Assertion] = &[
     },
     Assertion {
         section: "7",
+        text: "it is open whether a factor of log n can be shaved off the coreset's cost",
+        tested_by: Experiment("pockets"),
+    },
+    Assertion {
+        section: "7",
         text: "it is open whether the cost must grow faster than w/ε²",
         tested_by: Experiment("noisy-boxes"),
     },

@@ -30,7 +30,9 @@ const EXPERIMENTS: &[(&str, &str)] = &experiments![
     "eps-cost",
     "eps-budget",
     "certify",
+    "pockets",
     "noisy-boxes",
+    "noisy-scales",
 ];
 
 /// The names of the built-in experiments, in the paper's order.
