@@ -1,8 +1,8 @@
 //! The proved lower bounds of a plan: which it needs, and where their values go.
 //!
-//! A sweep with `bound.ratio` gives its grid points *deferred* values: `lower_bound`, and the helpers
-//! that depend on it. A plan is made, stored and run without them, and they are filled in for a
-//! report. From then on they are values and columns like those of any helper.
+//! A sweep with `bound.ratio` gives its grid points *deferred* values: `lower_bound`, and the
+//! helpers that depend on it. A plan is made, stored and run without them, and they are filled in
+//! for a report. From then on they are values and columns like those of any helper.
 //!
 //! A *question* is a family with its arguments, and a goal. It has one bound, however many grid
 //! points ask it. A *copy* is a grid point that `versus` has given a partner.
@@ -180,8 +180,8 @@ impl Plan {
         }
     }
 
-    /// Whether it cannot yet be told when cells stop, because a claim names a deferred value that is
-    /// not filled in.
+    /// Whether it cannot yet be told when cells stop, because a claim names a deferred value that
+    /// is not filled in.
     pub(crate) fn awaits_bounds(&self) -> bool {
         let is_unfilled =
             |point: &GridPoint| point.bound.is_some() && !point.values.contains_key(LOWER_BOUND);

@@ -1,8 +1,8 @@
 //! The notes that say which question `lower_bound` and `least_cost` answer.
 //!
-//! Both speak of all algorithms, and are easily taken for each other or for a measured mean. A *goal*
-//! says how good an algorithm's classifier must be. It is met either on every input of the family,
-//! or only on average over them.
+//! Both speak of all algorithms, and are easily taken for each other or for a measured mean. A
+//! *goal* says how good an algorithm's classifier must be. It is met either on every input of the
+//! family, or only on average over them.
 
 use std::collections::BTreeSet;
 

@@ -18,7 +18,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::files;
 use crate::plan::{BoundQuestion, Plan};
 
-/// Raised whenever a proof changes its result, so that bounds of earlier revisions are proved again.
+/// Raised whenever a proof changes its result, so that bounds of earlier revisions are proved
+/// again.
 const REVISION: u32 = 1;
 
 /// The longest time between two events, which keeps a progress display alive.

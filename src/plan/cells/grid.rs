@@ -18,6 +18,7 @@ use std::sync::Arc;
 use super::cell::{Cell, CellComponent};
 use super::factory::{CellDefinition, CellFactory, check_trial_fits_in_memory};
 use super::grid_point::GridPoint;
+use super::limits::{MAX_TRIALS, check_grid_size, check_point_count, check_total_trials};
 use super::point_bound::{Placeholders, PointBound};
 use super::point_values::{PointValues, SIZE_KEYS};
 use super::stopping::{self, StoppingRule};
@@ -32,15 +33,7 @@ use crate::plan::{Registry, Values};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, Param, Role, Value};
-
-/// The most grid points in a config. Each grid point is worked out before the first trial, and is
-/// stored. The number is a rough choice.
-const MAX_POINTS: f64 = 200_000.0;
-
-/// The most trials in a config, over all its cells. Each trial becomes a stored row. The number is
-/// a rough choice.
-const MAX_TRIALS: u64 = 100_000_000_000;
+use crate::theory::params::{Args, Param, Role};
 
 /// The grid points and cells of all sweeps of a config.
 pub(crate) struct Grid {
@@ -116,27 +109,6 @@ fn check_lower_bound_has_one_meaning(sweeps: &[Sweep], points: &[GridPoint]) -> 
         Some(sweep) if points.iter().any(has_own) => Err(lower_bound_is_taken(sweep.origin)),
         _ => Ok(()),
     }
-}
-
-/// Refuses sweeps with more than [`MAX_POINTS`] grid points in all.
-fn check_grid_size(sweeps: &[Sweep]) -> Result<()> {
-    let mut size = 0.0;
-    for sweep in sweeps {
-        size += sweep.size();
-        check_point_count(size, sweep)?;
-    }
-    Ok(())
-}
-
-/// Refuses a grid of more than [`MAX_POINTS`], and blames the sweep that has made it so large.
-fn check_point_count(size: f64, sweep: &Sweep) -> Result<()> {
-    if size > MAX_POINTS {
-        let size = Value::Real(size);
-        let cause = format!("the grid has {size} points, more than the limit of {MAX_POINTS}");
-        let help = "a grid is the product of its lists; shorten them, or split the config";
-        return Err(sweep.origin.error(cause).help(help));
-    }
-    Ok(())
 }
 
 /// Collects grid points one at a time, and merges those that come to the same cell.
@@ -241,7 +213,8 @@ impl GridBuilder<'_> {
         } = PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?
             .without_unused_flags(&definition, &self.written_keys);
 
-        // The lower bound is not proved yet, so placeholders stand for it and for what follows from it.
+        // The lower bound is not proved yet, so placeholders stand for it and for what follows from
+        // it.
         let bound = PointBound::new(sweep, &mut scope, family.item, shape, &values)
             .map_err(|error| scope.locate(error, family.origin))?;
         if let Some(bound) = &bound {
@@ -283,8 +256,7 @@ impl GridBuilder<'_> {
             bound_partner: None,
         };
         self.points.push((id, point));
-        self.check_total_trials()
-            .map_err(|error| scope.locate(error, sweep.origin))
+        check_total_trials(self.total_trials).map_err(|error| scope.locate(error, sweep.origin))
     }
 
     /// Works out a family's arguments and generator, and defines `n` and `w` in the scope.
@@ -370,16 +342,6 @@ impl GridBuilder<'_> {
             is_corrected: false,
         };
         self.cells.insert(id.to_owned(), (cell, prepared));
-        Ok(())
-    }
-
-    /// Refuses a config whose cells so far have more than [`MAX_TRIALS`] trials.
-    fn check_total_trials(&self) -> Result<()> {
-        if self.total_trials > MAX_TRIALS {
-            let cause = format!("the config has more than the limit of {MAX_TRIALS} trials in all");
-            let error = Error::input(cause).help("lower `trials`, or split the config");
-            return Err(error.about(TRIALS));
-        }
         Ok(())
     }
 

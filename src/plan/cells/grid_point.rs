@@ -38,8 +38,8 @@ pub(crate) struct GridPoint {
     /// copy has this index, and the partner's values as `versus.KEY`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<usize>,
-    /// How `lower_bound` is computed, if the sweep has `bound.ratio`. It joins the `values` only for
-    /// a report.
+    /// How `lower_bound` is computed, if the sweep has `bound.ratio`. It joins the `values` only
+    /// for a report.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bound: Option<PointBound>,
     /// The index of the partner's grid point, if that has a `bound`.

@@ -9,6 +9,7 @@ mod factory;
 mod grid;
 mod grid_point;
 mod identity;
+mod limits;
 mod point_bound;
 mod point_values;
 mod restore;

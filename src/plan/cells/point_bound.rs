@@ -146,8 +146,8 @@ pub(super) struct Placeholders {
 }
 
 impl Placeholders {
-    /// Adds a placeholder to a grid point's `values` for each of its deferred ones. `family_id` is a
-    /// hash of its family with the arguments.
+    /// Adds a placeholder to a grid point's `values` for each of its deferred ones. `family_id` is
+    /// a hash of its family with the arguments.
     pub(super) fn insert(&mut self, bound: &PointBound, family_id: &str, values: &mut Values) {
         let number = self.number_for(format!("{family_id} {:?}", bound.goal));
         values.insert(LOWER_BOUND.to_owned(), number);

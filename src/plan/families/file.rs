@@ -191,7 +191,8 @@ impl FileInputs {
     }
 
     fn generator_of_all(&self) -> Generator {
-        // Inclusive prefix sums: input i is drawn for the numbers from ends[i − 1] to below ends[i].
+        // Inclusive prefix sums: input i is drawn for the numbers from ends[i − 1] to below
+        // ends[i].
         let mut ends = self.weights.clone();
         for i in 1..ends.len() {
             ends[i] += ends[i - 1];

@@ -142,7 +142,8 @@ fn an_older_config_keeps_its_own_meaning_of_the_new_names() {
 
         // A formula's helper needs no `let.`.
         let keys = format!(
-            "family = 'formula'; algorithm = 'optimal'; locations = 2; {name} = 1; rate = '{name} / 4'"
+            "family = 'formula'; algorithm = 'optimal'; locations = 2; \
+             {name} = 1; rate = '{name} / 4'"
         );
         let bare = plan(&sweep(&keys)).plan;
         assert_eq!(

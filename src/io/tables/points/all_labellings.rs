@@ -6,7 +6,7 @@
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::table::DataTable;
+use crate::io::tables::table::{DataTable, Purpose};
 use crate::theory::problem::{Instance, Label, Points};
 
 /// The most points whose labellings are listed. Finding `k*` for 2¹⁶ inputs takes seconds,
@@ -36,6 +36,20 @@ pub(super) fn list(table: &DataTable, points: &Points) -> Result<(Vec<Instance>,
         names.push(format!("label_{digits}"));
     }
     Ok((instances, names))
+}
+
+/// The columns that are declared or named as labels, and are not among the user's `features`.
+pub(super) fn named_as_labels(table: &DataTable, features: &[usize]) -> Vec<usize> {
+    let is_label = |&column: &usize| {
+        let key = table.columns[column].key();
+        let has_label_name = key.starts_with("label") || key == "class" || key == "target";
+        match table.columns[column].purpose {
+            Some(purpose) => purpose == Purpose::Output,
+            None => has_label_name,
+        }
+    };
+    let columns = (0..table.columns.len()).filter(|column| !features.contains(column));
+    columns.filter(is_label).collect()
 }
 
 /// Tells the user that the label `columns` of a table play no part.

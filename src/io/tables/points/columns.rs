@@ -59,7 +59,9 @@ impl ColumnSelection {
         let mut labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
             None if matches!(wanted, LabelColumns::Named | LabelColumns::None) => Vec::new(),
-            None if wanted == LabelColumns::AllLabellings => named_as_labels(table, &features),
+            None if wanted == LabelColumns::AllLabellings => {
+                all_labellings::named_as_labels(table, &features)
+            }
             None => guess_labels(table, wanted, &features, &indexes)?,
         };
         if self.features.is_empty() {
@@ -225,20 +227,6 @@ fn guess_labels(
         table.name
     ));
     Ok(vec![column])
-}
-
-/// The columns that are declared or named as labels, and are not among the user's `features`.
-fn named_as_labels(table: &DataTable, features: &[usize]) -> Vec<usize> {
-    let is_label = |&column: &usize| {
-        let key = table.columns[column].key();
-        let has_label_name = key.starts_with("label") || key == "class" || key == "target";
-        match table.columns[column].purpose {
-            Some(purpose) => purpose == Purpose::Output,
-            None => has_label_name,
-        }
-    };
-    let columns = (0..table.columns.len()).filter(|column| !features.contains(column));
-    columns.filter(is_label).collect()
 }
 
 fn several_labels(table: &DataTable, columns: &[usize]) -> Error {

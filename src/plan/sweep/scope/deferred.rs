@@ -1,4 +1,5 @@
-//! The values of a grid point that are *deferred*: `lower_bound`, and the helpers that depend on it.
+//! The values of a grid point that are *deferred*: `lower_bound`, and the helpers that depend on
+//! it.
 //!
 //! Proving a bound may take a minute, so it is left to a whole run or to a report. No parameter
 //! may depend on a deferred value, since cells and their rows must not wait for it. These are
