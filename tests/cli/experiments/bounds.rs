@@ -177,6 +177,45 @@ fn a_verdict_on_each_input_names_the_worst() {
     assert_eq!(Vec::from_iter(places), [(0.0, "label_b"), (1.0, "label_a")]);
 }
 
+#[test]
+fn the_optimum_for_every_input_meets_its_goal_on_each_one() {
+    let config = |every_input: bool| {
+        format!(
+            "trials = 3000
+            [[sweep]]
+            family = 'file'
+            path = '{}'
+            each_input = true
+            algorithm = 'optimal'
+            success = 0.8
+            every_input = {every_input}
+            [[claim]]
+            probability = 'error == k_star'
+            at_least = 0.75
+            [[claim]]
+            mean = 'probes'
+            at_most = '1.1 * least_cost'",
+            repository_path("examples/family.csv")
+        )
+    };
+    let scratch = Scratch::with_config(&config(true));
+    let note = "it is the mean cost on the hardest input";
+    scratch
+        .run("run c.toml --out r --strict")
+        .assert_exit(0, &[note]);
+    for row in scratch.csv("r/summary.csv") {
+        assert!((number(&row, "least_cost_mean") - 84.0 / 65.0).abs() < 1e-8);
+    }
+
+    // The optimum on average gives up on some input.
+    scratch.write("c.toml", config(false));
+    let note = "meet the goal on average";
+    scratch
+        .run("run c.toml --out average")
+        .assert_exit(1, &[note]);
+    assert_eq!(scratch.csv("average/claims.csv")[0]["verdict"], "refuted");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_stored_folder_with_bounds_and_single_inputs_opens_whole() {
