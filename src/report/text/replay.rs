@@ -89,7 +89,10 @@ fn describe_place(geometry: &Geometry, element: u64) -> String {
     match geometry {
         Geometry::Points(points) => format!("at {:?}", points.point(element)),
         Geometry::Chains(chains) => match chains.locate(element) {
-            Some((chain, rank)) => format!("at rank {rank} of chain {chain}"),
+            Some((chain, rank, None)) => format!("at rank {rank} of chain {chain}"),
+            Some((chain, rank, Some(j))) => {
+                format!("at rank {rank} of chain {chain}, in location {j}")
+            }
             None => String::new(),
         },
     }

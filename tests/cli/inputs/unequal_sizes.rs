@@ -27,7 +27,7 @@ fn pockets_are_run_judged_and_replayed() {
         assert_eq!(cell["size"], "base^j");
         // `replay` fails if its row differs from the stored one.
         let replay = format!("replay r --trial 3 --cell {}", cell["cell"]);
-        scratch.run(&replay).ok();
+        scratch.run(&replay).assert_exit(0, &["location 14"]);
     }
 }
 

@@ -209,11 +209,15 @@ impl Chains {
         Some(placed.span(chain_in_group))
     }
 
-    /// The number of an element's chain, and its rank there.
+    /// The number of an element's chain, and its rank there. If the chain has several locations
+    /// and ties, also the number of its location.
     #[cfg(feature = "harness")]
-    pub(crate) fn locate(&self, element: u64) -> Option<(usize, u64)> {
-        self.span_of(element)
-            .map(|span| (span.index, element - span.start))
+    pub(crate) fn locate(&self, element: u64) -> Option<(usize, u64, Option<u64>)> {
+        let span = self.span_of(element)?;
+        let rank = element - span.start;
+        let has_tied_locations = span.has_ties && span.sizes.count() > 1;
+        let location = has_tied_locations.then(|| span.sizes.location_of(rank));
+        Some((span.index, rank, location))
     }
 
     /// For each chain, the number of elements that `classifier` calls negative.
