@@ -217,6 +217,9 @@ impl ChainLabels {
         {
             return 0;
         }
+        if let LabelRule::Shuffled { sizes, below, .. } = &self.0 {
+            return least_error_by_scan(sizes, below);
+        }
         self.turning_points(span)
             .map(|threshold| self.error(span.len, threshold))
             .min()
@@ -265,6 +268,18 @@ impl ChainLabels {
             .chain(locations.map(move |j| sizes.start(j)))
             .chain(chain_ends)
     }
+}
+
+/// The least error of any threshold, given the number of positives `below` each location and then
+/// on the whole chain.
+fn least_error_by_scan(sizes: &LocationSizes, below: &[u64]) -> u64 {
+    let negatives = sizes.total() - below[below.len() - 1];
+    let mut least = negatives;
+    for (j, &positives_below) in below.iter().enumerate().skip(1) {
+        let negatives_below = sizes.start(j as u64) - positives_below;
+        least = least.min(positives_below + (negatives - negatives_below));
+    }
+    least
 }
 
 /// The position to which `order` shuffles `rank` within its location `j`.

@@ -59,7 +59,7 @@ impl ChainSpan<'_> {
     }
 
     /// The ranks of all elements at the location of `rank`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn location(&self, rank: u64) -> Range<u64> {
         if self.has_ties {
             self.sizes.ranks_tied_with(rank)
