@@ -30,7 +30,6 @@ pub(crate) struct Prior {
     pub(crate) rates: Option<LazyRates>,
     /// Whether the chains are independent and without ties, and each is labelled by a uniformly
     /// random threshold.
-    #[cfg_attr(feature = "harness", allow(dead_code))]
     pub(crate) is_boxes: bool,
 }
 
