@@ -10,8 +10,8 @@
 //! either a probability of being within a ratio or an *expected ratio*: a bound on the mean error
 //! over the mean `k*`.
 //!
-//! With `every_input`, the goal holds on each input, and the optimum is the *minimax cost*: the mean
-//! cost on the worst input. That mixture may have many trees.
+//! With `every_input`, the goal holds on each input, and the optimum is the *minimax cost*: the
+//! mean cost on the worst input. That mixture may have many trees.
 
 use num_traits::ToPrimitive as _;
 

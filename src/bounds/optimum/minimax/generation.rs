@@ -13,6 +13,7 @@
 //!
 //! All of this is in floats, and only proposes a solution.
 
+use super::limits::{MAX_STEPS, check_expected_steps};
 use super::problem::{Column, LossLimit, MinimaxProblem};
 use super::programme::{DualPoint, DualProgramme};
 use super::proposals::{exact_point, rounded_point};
@@ -27,7 +28,7 @@ const LEAST_IMPROVEMENT: f64 = 3e-10;
 const ROUNDING_ERROR: f64 = 1e-12;
 
 /// How far the search's point lies from the centre towards the vertex. On all labellings of small
-/// orders, values from 0.1 to 0.2 took the fewest rounds.
+/// orders, the number of rounds hardly changes from 0.1 to 0.2.
 const FIRST_SHARE: f64 = 0.15;
 
 /// A column is idle in a round if its net value at the vertex is this far above the optimum.
@@ -46,11 +47,6 @@ const MAX_EXTRA_ROUNDS: usize = 200;
 
 /// The pivots that a new column counts for, since the solver factorises its basis anew.
 const PIVOTS_PER_COLUMN: u64 = 20;
-
-/// The most steps of the search and the solver together, which is several minutes of work. A pivot
-/// counts as a step for each entry of the programme. A limit on the time would make the result
-/// depend on the machine.
-const MAX_STEPS: u64 = 100_000_000_000;
 
 /// How far column generation has come. The bounds are not yet checked.
 #[derive(Clone, Copy, Debug)]
@@ -122,7 +118,8 @@ struct Pricing<'a> {
 }
 
 impl<'a> Pricing<'a> {
-    /// Starts with the best centre that treats all inputs alike.
+    /// Starts with the best centre that treats all inputs alike. Fails if the searches would take
+    /// too long.
     fn new(problem: &'a MinimaxProblem<'a>) -> Result<Self> {
         let mut pricing = Self {
             problem,
@@ -134,6 +131,7 @@ impl<'a> Pricing<'a> {
         // above it. Keep a rising line and a level or falling one, and try the price at which they
         // cross, until the bound there reaches them. On a symmetric family that point is optimal.
         let mut rising = pricing.line_at(0.0)?;
+        check_expected_steps(pricing.steps, problem.input_count())?;
         if rising.slope <= 0.0 {
             return Ok(pricing);
         }
@@ -286,6 +284,7 @@ impl<'a> Master<'a> {
             self.programme = DualProgramme::solve(self.limits, &self.columns)?;
             pivots = self.programme.pivots();
         }
+        // A column has a cost and a loss for each input.
         let entries = 2 * self.limits.len() * self.columns.len();
         self.steps += (pivots + PIVOTS_PER_COLUMN) * entries as u64;
         Ok(self)

@@ -35,7 +35,7 @@ impl PossibleInputs {
             let locations = chains.locations_in_plane().count() as u64 / chains.w();
             if rates.count * locations as f64 > MAX_RATES {
                 let cause = format!(
-                    "an exact search lists at most {MAX_RATES} rates, over all outcomes of the draws"
+                    "an exact search lists at most {MAX_RATES} rates, over all values of the draws"
                 );
                 return Err(Error::input(cause).help("draw from fewer values"));
             }

@@ -46,6 +46,10 @@ use crate::theory::problem::{Instance, Shape};
 /// cost.
 const TOLERANCE: f64 = 1e-9;
 
+/// The most steps of the search that are spent on finding out which prices a dual needs. They take
+/// a few seconds.
+const MAX_STEPS_FOR_PRICES: usize = 2_000_000_000;
+
 /// The minimax cost of a family, with an algorithm that attains it and the dual that proves it.
 #[derive(Debug)]
 pub(crate) struct Minimax {
@@ -139,7 +143,7 @@ fn best_dual(problem: &MinimaxProblem, generated: &Generated) -> TreeWeights {
         .expect("there are proposals")
 }
 
-/// The weights of the proposed mixture that proves the best upper bound, after that bound.
+/// The best upper bound that a proposed mixture proves, and that mixture's weights.
 fn best_mixture(
     problem: &MinimaxProblem,
     columns: &[Column],
@@ -159,7 +163,8 @@ fn best_mixture(
 /// The lower bound that a dual proves, and a dual that proves it with fewer prices.
 ///
 /// Each input on which no loss is allowed comes with a prohibitive price, which tells a reader
-/// nothing. This takes those prices away, and gives one back wherever a tree then gets cheaper.
+/// nothing. This takes those prices away, and gives one back wherever a tree then gets cheaper. If
+/// that takes too long, all get a price.
 fn with_needed_prices(
     problem: &MinimaxProblem,
     mut dual: TreeWeights,
@@ -171,9 +176,17 @@ fn with_needed_prices(
     for &input in &unpriced {
         dual.prices[input] = 0;
     }
+    let mut steps = 0;
     loop {
         let best = problem.search.best_tree(&dual);
         if best.value >= least_value {
+            break;
+        }
+        steps += best.steps;
+        if steps > MAX_STEPS_FOR_PRICES {
+            for &input in &unpriced {
+                dual.prices[input] = least_value;
+            }
             break;
         }
         // The cheaper tree has a loss on some unpriced input. At the price `least_value`, no tree
@@ -199,8 +212,8 @@ fn check_gap(lower: &BigRational, upper: &BigRational) -> Result<()> {
     }
     let [lower, upper] = enclosure(lower, upper);
     let cause = format!(
-        "this family is too large for the exact minimax cost: at the limit of its work, the search \
-         had only proved that the cost lies between {lower} and {upper}"
+        "this family is too large for the exact minimax cost: within its limits, the search could \
+         only prove that the cost lies between {lower} and {upper}"
     );
     Err(Error::input(cause).help("take a smaller member of the construction"))
 }

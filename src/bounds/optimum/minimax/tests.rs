@@ -316,6 +316,16 @@ proptest! {
 }
 
 #[test]
+fn bounds_that_do_not_meet_are_no_result() {
+    let lower = exact("1/3");
+    assert!(check_gap(&lower, &(&lower + exact("1/10").pow(10))).is_ok());
+    assert!(check_gap(&lower, &(&lower + exact("1/10").pow(8))).is_err());
+    assert!(check_gap(&lower, &exact("1/4")).is_err());
+    let [low, high] = enclosure(&lower, &lower);
+    assert_eq!((low, high), (1.0 / 3.0, (1.0f64 / 3.0).next_up()));
+}
+
+#[test]
 fn equations_are_solved_in_least_integers() {
     let solve = |rows: &[([i64; 2], &str)]| {
         let equation =

@@ -12,7 +12,7 @@
 //! optimum over mixtures of trees lies on the lower convex hull of the trees' points
 //! `(loss, cost)`.
 //!
-//! [`priced`] runs over the same sets for the minimax cost, which needs only one best tree at a time.
+//! [`priced`] runs over the same sets for the minimax cost, which needs one best tree at a time.
 
 mod classifiers;
 mod family;

@@ -54,7 +54,8 @@ fn print_bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
     if args.ratio.is_some() || args.success.is_some() {
         let error = Error::input("the optimum on bernoulli is known for an expected ratio only");
         return Err(error.help(
-            "use --expected-ratio, or leave it at 1 + eps; --every-input and --proved take any goal",
+            "use --expected-ratio, or leave it at 1 + eps; --every-input and --proved take any \
+             goal",
         ));
     }
     let (family, values) = LoadedFamily::bernoulli(args, registry)?;

@@ -77,8 +77,8 @@ impl LoadedFamily {
         if args.all_labellings {
             let cause = "--all-labellings needs a point file, and not a family with parameters";
             return Err(Error::input(cause).help(
-                "write one input with `monoprobe generate FAMILY … --out points.csv`, and name that \
-                 file",
+                "write one input with `monoprobe generate FAMILY … --out points.csv`, and name \
+                 that file",
             ));
         }
         let policy = CommandPolicy::allowed_if(args.allow_commands);

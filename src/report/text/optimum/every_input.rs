@@ -229,3 +229,20 @@ fn labels_text(input: &Instance, run_text: impl Fn(Label, usize) -> String) -> S
 fn sign(label: Label) -> &'static str {
     if label.is_positive() { "+" } else { "−" }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounds_that_differ_are_printed_rounded_outwards() {
+        let minimax = Minimax {
+            lower: "2/3".parse().unwrap(),
+            upper: "2000000000001/3000000000000".parse().unwrap(),
+            mixture: Vec::new(),
+            inputs: Vec::new(),
+        };
+        assert!(enclosure_text(&minimax).ends_with("between 0.6666666666 and 0.6666666667"));
+        assert_eq!(json(&minimax, &[])["cost_exact"], Json::Null);
+    }
+}

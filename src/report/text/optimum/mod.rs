@@ -1,5 +1,5 @@
-//! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on average over
-//! a family, and the limit of that cost as n/w → ∞. The cost on [`every_input`] has its own file.
+//! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on average
+//! over a family, and the limit of that cost as n/w → ∞. [`every_input`] has the minimax cost.
 //!
 //! A *decision tree* is a deterministic algorithm. Its *family-cost* is its probes, summed over the
 //! family's inputs with their weights. Its *loss* is the weight of the inputs on which it fails or,

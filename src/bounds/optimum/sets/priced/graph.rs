@@ -2,8 +2,8 @@
 //! probe divides each.
 //!
 //! A set is *settled* if one classifier is as good as can be on all its inputs: within the allowed
-//! ratio or, if the goal is an expected ratio, optimal. A settled set is never split. A set is a bit
-//! mask of `W` 64-bit words.
+//! ratio or, if the goal is an expected ratio, optimal. A settled set is never split. A set is a
+//! bit mask of `W` 64-bit words.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -137,8 +137,8 @@ impl<'a, const W: usize> SetGraph<'a, W> {
         Ok(index)
     }
 
-    /// The `answers` whose successes within `set` are not all matched by another. Adds the work that
-    /// this takes to `steps`.
+    /// The `answers` whose successes within `set` are not all matched by another. Adds the work
+    /// that this takes to `steps`.
     fn unbeaten_answers(&self, set: InputSet<W>, answers: &[u32], steps: &mut usize) -> Vec<u32> {
         let success_of = |answer: u32| set & self.successes[answer as usize];
         let mut best_first = answers.to_vec();
