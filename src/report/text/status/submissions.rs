@@ -123,7 +123,7 @@ fn failed_task_lines(failed: &[&FailedTask]) -> Vec<String> {
         lines.push(advice.to_owned());
     }
     lines.push(format!(
-        "{} failed. The same command sends what is missing.",
+        "{} failed. Submitting again sends what is missing.",
         counted(failed.len() as u64, "task")
     ));
     lines
