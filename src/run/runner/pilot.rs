@@ -14,7 +14,7 @@
 //! A `Supervisor` oversees the users' programs that trials start. Only work that is wrapped in its
 //! `supervise` may start one, and dropping the supervisor ends them all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
@@ -137,6 +137,9 @@ enum PilotMessage {
 
 /// The timing of each cell that has trials to run, by its index. `missing` counts those trials for
 /// each cell, in the order of the plan. A trial that fails is an error.
+///
+/// Of a kind that has no trial to run, the cheapest cell is timed too, since only a trial shows
+/// which extra columns the report will meet.
 pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usize, Timing>> {
     pilot_within(workload, missing, PILOT_TIME)
 }
@@ -148,14 +151,15 @@ pub(crate) fn pilot_within(
     time_limit: Duration,
 ) -> Result<BTreeMap<usize, Timing>> {
     let cells = &workload.plan.cells;
-    let order = timing_order(cells, missing);
+    let mut order = timing_order(cells, missing);
+    order.extend(cheapest_of_other_kinds(cells, &order));
     let mut pilot_cells = Vec::new();
     for &index in &order {
         pilot_cells.push(PilotCell {
             index,
             cell: cells[index].clone(),
             prepared: workload.prepared[index].clone(),
-            missing: missing[index],
+            missing: missing[index].max(1),
         });
     }
     let mut timings = time_until_deadline(pilot_cells, time_limit)?;
@@ -201,6 +205,16 @@ fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
     }
     order.sort_by_key(|&cell| (rungs[cell], &cells[cell].id));
     order
+}
+
+/// The index of the cheapest cell of each kind that none of the `chosen` cells has.
+fn cheapest_of_other_kinds(cells: &[Cell], chosen: &[usize]) -> Vec<usize> {
+    let mut kinds: BTreeSet<CellKind> =
+        chosen.iter().map(|&cell| cell_kind(&cells[cell])).collect();
+    let mut cheapest_first: Vec<usize> = (0..cells.len()).collect();
+    cheapest_first.sort_by_key(|&cell| cells[cell].work);
+    cheapest_first.retain(|&cell| kinds.insert(cell_kind(&cells[cell])));
+    cheapest_first
 }
 
 /// Times the cells on another thread, and returns the timings that arrive before the deadline.

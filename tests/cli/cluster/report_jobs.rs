@@ -264,6 +264,16 @@ fn the_estimate_counts_the_extras_of_a_program() {
         let [few, many] = [&few, &many].map(|estimate| number(estimate.pointer(key).unwrap()));
         assert!(many > few, "{key}: {many} against {few}");
     }
+    // They still count for the report once every trial is stored.
+    let config = "c.toml --set trials=2 --allow-commands";
+    let estimate = || {
+        site.run(&format!("submit {config} --estimate --json"))
+            .json()
+    };
+    let before = estimate();
+    site.run(&format!("run {config}")).ok();
+    assert_eq!(estimate()["report"], before["report"]);
+
     // Each extra takes 8 bytes in each row.
     assert!(number(&many["disk_bytes"]) - number(&few["disk_bytes"]) >= 49.0 * 8.0 * 1e7);
 }

@@ -41,7 +41,7 @@ const PEAK_MEMORY_FACTOR: f64 = 2.0;
 /// The number of cells that are listed as the costliest.
 const LISTED_CELLS: usize = 5;
 
-/// The timing of each cell that has trials to run, by its index in the plan.
+/// The timings of cells, by their indices in the plan.
 type TimingsByCell = BTreeMap<usize, Timing>;
 
 /// The trials that are still to run. With stages, only a least and a greatest number are known.
@@ -113,6 +113,11 @@ impl ResourceEstimate {
         let least_rows = missing.stored + least_trials;
 
         let extras = most_extras(plan, timings);
+        // A cell without missing trials was timed only to see its extra columns.
+        let mut timings = timings.clone();
+        timings.retain(|&cell, _| missing.most[cell] > 0);
+        let timings = &timings;
+
         let report = ReportCost::new(plan, rows, extras);
         let least_report = ReportCost::new(plan, least_rows, extras);
         let trial_seconds = |counts: &[u64]| total(timings, counts, |timing| timing.seconds);
