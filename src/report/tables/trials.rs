@@ -20,6 +20,14 @@ use crate::io::tables::{GROUP_ROWS, write_parquet};
 use crate::plan::RESULT_COLUMNS;
 use crate::run::store::RowCursor;
 
+/// Up to this many trials, a group has at most [`GROUP_ROWS`] rows.
+const MAX_TRIALS_IN_SMALL_GROUPS: u64 = 1_000_000_000;
+
+/// In a larger table, a group has up to this many times the square root of the trials. The writer
+/// holds one group, and an entry for each earlier group, so the root balances the two. The factor
+/// keeps even 10¹¹ trials within the 32,767 groups that some readers allow.
+const GROUP_ROWS_PER_ROOT: u64 = 20;
+
 /// The next rows of one cell. A group is a list of such slices.
 struct CellSlice {
     /// An index into the plan's cells.
@@ -79,12 +87,13 @@ fn result_columns(measured: &Measurements) -> Vec<ResultColumn> {
     columns
 }
 
-/// Sorts the trials by cell id, and splits them into groups of at most [`GROUP_ROWS`].
+/// Sorts the trials by cell id, and splits them into groups.
 fn split_into_groups(measured: &Measurements) -> Vec<Vec<CellSlice>> {
     let cells = &measured.plan.cells;
     let mut order: Vec<usize> = (0..cells.len()).collect();
     order.sort_by_key(|&cell| &cells[cell].id);
 
+    let group_rows = most_group_rows(measured.stored_trials(0..cells.len()));
     // A cell with more trials than a group holds is cut into slices. A slice that does not fit in
     // the current group starts the next group.
     let mut groups = Vec::new();
@@ -92,9 +101,9 @@ fn split_into_groups(measured: &Measurements) -> Vec<Vec<CellSlice>> {
     let mut rows_in_group = 0;
     for cell in order {
         let count = measured.stored_trials([cell]) as usize;
-        for start in (0..count).step_by(GROUP_ROWS) {
-            let rows = GROUP_ROWS.min(count - start);
-            if rows_in_group + rows > GROUP_ROWS {
+        for start in (0..count).step_by(group_rows) {
+            let rows = group_rows.min(count - start);
+            if rows_in_group + rows > group_rows {
                 groups.push(group);
                 group = Vec::new();
                 rows_in_group = 0;
@@ -105,6 +114,14 @@ fn split_into_groups(measured: &Measurements) -> Vec<Vec<CellSlice>> {
     }
     groups.push(group);
     groups
+}
+
+/// The most rows of a group, in a table of this many `trials`.
+fn most_group_rows(trials: u64) -> usize {
+    if trials <= MAX_TRIALS_IN_SMALL_GROUPS {
+        return GROUP_ROWS;
+    }
+    (GROUP_ROWS_PER_ROOT * trials.isqrt()) as usize
 }
 
 /// Builds one row group. `cell_table` has a row for each cell: its id, and then its settings.
@@ -172,5 +189,14 @@ impl TrialReader<'_> {
             }
         }
         (trial_numbers, values)
+    }
+}
+
+#[test]
+fn the_largest_table_has_no_more_groups_than_readers_allow() {
+    for trials in [1_000_000_000, 1_000_000_001, 100_000_000_000] {
+        // Any two groups that follow each other have more rows than one can hold.
+        let most_groups = 2 * trials / most_group_rows(trials) as u64 + 1;
+        assert!(most_groups <= i16::MAX as u64);
     }
 }
