@@ -117,9 +117,7 @@ impl<'a> CellTrials<'a> {
             while let Some(rows) = cursor.next_rows() {
                 for (&column, scan) in columns.iter().zip(&mut scans) {
                     let values = rows.iter().map(|row| row.get(column));
-                    for value in values.filter(|value| !value.is_nan()) {
-                        scan.add(value);
-                    }
+                    scan.add_all(values.filter(|value| !value.is_nan()));
                 }
             }
             needs_pass = false;

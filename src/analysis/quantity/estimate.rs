@@ -24,7 +24,7 @@ use crate::analysis::cell_trials::CellTrials;
 use crate::analysis::evidence::MeanEvidence;
 use crate::analysis::ranges::RangeLevel;
 use crate::analysis::statistics::{
-    Estimate, IntervalMethod, Moments, Sample, StudentFallback, estimate_quantile,
+    Estimate, IntervalMethod, Moments, StudentFallback, estimate_quantile,
 };
 use crate::plan::formula::FloatInterval;
 use crate::run::store::TrialColumn;
@@ -51,8 +51,8 @@ impl Quantity<'_> {
             Some(_) => FloatInterval::ALL,
             None => self.range_at(RangeLevel::BEYOND_CAPS),
         };
-        let values = Sample::new(self.count(), || self.values().map(|(_, value)| value));
-        estimate_quantile(&values, level, range, self.stages())
+        let values = || self.values().map(|(_, value)| value);
+        estimate_quantile(self.count(), values, level, range, self.stages())
     }
 
     /// What the trials show of the formula's mean.

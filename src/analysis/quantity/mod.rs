@@ -12,12 +12,14 @@
 
 mod estimate;
 mod range;
+mod recent;
 
 use std::iter;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::recent::RecentValues;
 use super::Measurements;
 use super::cell_trials::CellTrials;
 use super::statistics::{Moments, Sample};
@@ -152,6 +154,14 @@ impl<'a> Quantity<'a> {
     /// The number of each trial that both the cell and its partner have, and the formula's value in
     /// that trial.
     pub(super) fn values(&self) -> impl Iterator<Item = (u64, ComputedValue)> {
+        self.values_using(RecentValues::new(&self.bindings, self.count()))
+    }
+
+    /// The [`Self::values`], which are the same with the cache of `recent` ones and without it.
+    fn values_using(
+        &self,
+        mut recent: Option<RecentValues>,
+    ) -> impl Iterator<Item = (u64, ComputedValue)> {
         let mut cache = SlowValueCache::default();
         let mut own_rows = self.own.rows();
         let mut partner_rows = self.partner.map(CellTrials::rows);
@@ -163,20 +173,37 @@ impl<'a> Quantity<'a> {
                     None => Some(own),
                 };
                 if let Some(partner) = partner {
-                    return Some((own.trial, self.value(RowPair { own, partner }, &mut cache)));
+                    let rows = RowPair { own, partner };
+                    let known = recent.as_ref().and_then(|recent| recent.get(rows));
+                    let value = known.unwrap_or_else(|| self.value(rows, &mut cache, &mut recent));
+                    return Some((own.trial, value));
                 }
             }
         })
     }
 
-    /// The formula's value in one trial.
-    #[inline]
-    fn value(&self, rows: RowPair, cache: &mut SlowValueCache) -> ComputedValue {
+    /// Computes the formula's value in one trial, and adds it to the `recent` ones.
+    fn value(
+        &self,
+        rows: RowPair,
+        cache: &mut SlowValueCache,
+        recent: &mut Option<RecentValues>,
+    ) -> ComputedValue {
+        let was_folded = cache.folded.is_some();
         let formula = cache.folded.as_ref().unwrap_or(self.formula);
-        match formula.value_in_floats(&|name| self.input(name, rows)) {
+        let value = match formula.value_in_floats(&|name| self.input(name, rows)) {
             Some(value) => value,
             None => self.slow_value(rows, cache),
+        };
+        if let Some(recent) = recent {
+            if was_folded == cache.folded.is_some() {
+                recent.insert(rows, value);
+            } else {
+                // The formula has just been folded, and may round differently from now on.
+                recent.clear();
+            }
         }
+        value
     }
 
     /// The moments of the formula's values in the trials.
@@ -185,7 +212,7 @@ impl<'a> Quantity<'a> {
             Some((constant, _)) => self.constant_sample(constant),
             None => {
                 let values = || self.values().map(|(_, value)| value);
-                Sample::new(self.count(), values).moments
+                Sample::new(self.count(), values, &[]).moments
             }
         }
     }
@@ -197,7 +224,7 @@ impl<'a> Quantity<'a> {
             return Moments::from_values(&[]);
         }
         // Take the moments of a sample of size 1, and then give that sample its true size.
-        Sample::new(1, || iter::once(constant))
+        Sample::new(1, || iter::once(constant), &[])
             .moments
             .with_count(count as f64)
     }

@@ -36,9 +36,7 @@ impl Moments {
     pub(crate) fn from_values(values: &[f64]) -> Self {
         let mut scan = MomentsScan::new();
         loop {
-            for &value in values {
-                scan.add(value);
-            }
+            scan.add_all(values.iter().copied());
             if !scan.needs_another_pass() {
                 return scan.moments();
             }
@@ -88,6 +86,7 @@ impl Moments {
 
 /// Works out the [`Moments`] of exact values without holding them. Give it all the values, in the
 /// same order, for as long as it needs another pass. That is twice, unless they must be scaled.
+#[derive(Clone, Copy)]
 pub(crate) struct MomentsScan {
     pass: Pass,
     /// The moments, as far as the earlier passes have found them.
@@ -154,6 +153,15 @@ impl MomentsScan {
         }
     }
 
+    pub(crate) fn add_all(&mut self, values: impl Iterator<Item = f64>) {
+        // The sums of a local copy can stay in registers.
+        let mut scan = *self;
+        for value in values {
+            scan.add(value);
+        }
+        *self = scan;
+    }
+
     /// Ends the current pass, and returns whether the values must be given once more.
     pub(crate) fn needs_another_pass(&mut self) -> bool {
         let moments = &mut self.moments;
@@ -196,7 +204,7 @@ impl MomentsScan {
 
 /// A sum that keeps track of its rounding errors, so that a million counts near 2⁵³ lose nothing.
 /// The method is from A. Neumaier, ZAMM 54(1), 1974.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct CompensatedSum {
     rounded: f64,
     lost: f64,

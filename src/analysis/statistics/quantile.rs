@@ -9,7 +9,7 @@
 //! interval is the exact one for a probability, from a count of successes.
 
 use super::distributions::{clopper_pearson, first_integer_where};
-use super::{Estimate, OUTPUT_ALPHA, Sample};
+use super::{Estimate, Moments, OUTPUT_ALPHA, Sample};
 use crate::plan::formula::{ComputedValue, FloatInterval};
 
 /// The fraction by which a rank is lowered before it is rounded up, since in floats 0.07 · 100 is a
@@ -20,26 +20,30 @@ const RANK_TOLERANCE: f64 = 1e-12;
 /// rank for a level such as 0.999. The rounding of a rank of 10¹¹ is a tenth of this.
 const MAX_RANK_LOWERING: f64 = 1e-4;
 
-/// Estimates the least value that a fraction `level` of the values do not exceed.
+/// Estimates the least value that a fraction `level` of the values do not exceed. `compute` gives
+/// the `count` values, each time that it is called.
 ///
 /// Where the values are too few for an end of the interval, that end is taken from their `range`.
 /// The chance of missing is divided evenly among the `stages` at which the sample could have
 /// stopped.
 pub(crate) fn estimate_quantile<I: Iterator<Item = ComputedValue>>(
-    values: &Sample<impl Fn() -> I>,
+    count: u64,
+    compute: impl Fn() -> I,
     level: f64,
     range: FloatInterval,
     stages: f64,
 ) -> Estimate {
-    let mut sample = values.moments;
-    if !values.has_ranks() {
-        return Estimate::unknown(sample);
+    if count == 0 {
+        return Estimate::unknown(Moments::from_values(&[]));
     }
-    let count = sample.count as u64;
     let miss_chance_per_end = OUTPUT_ALPHA / 2.0 / stages;
     let [low_rank, high_rank] = interval_ranks(count, level, miss_chance_per_end);
     let ranks = [low_rank, quantile_rank(count, level), high_rank];
-    let [low, value, high] = values.values_of_ranks(ranks.map(|rank| rank.clamp(1, count)));
+    let values = Sample::new(count, compute, &ranks.map(|rank| rank.clamp(1, count)));
+    let mut sample = values.moments;
+    let [low, value, high] = values.of_ranks[..] else {
+        return Estimate::unknown(sample);
+    };
 
     // An underflow matters only if the quantile itself is such a value.
     sample.precision_loss = values.precision_loss_of(value);
@@ -133,7 +137,8 @@ mod tests {
                 precision_loss: None,
             });
             let estimate = estimate_quantile(
-                &Sample::new(count.into(), || values.clone()),
+                count.into(),
+                || values.clone(),
                 level,
                 FloatInterval::hull([0.0, 500.0]),
                 1.0,

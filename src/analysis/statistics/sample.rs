@@ -14,33 +14,41 @@ use crate::plan::formula::{ComputedValue, PrecisionLoss};
 /// The most values that are kept in memory. The number is a rough choice.
 const MAX_KEPT_VALUES: u64 = 1 << 21;
 
-/// Some values, and their moments.
+/// The moments of some values, and the values of some ranks.
 pub(crate) struct Sample<F> {
     /// Gives the same values, in the same order, each time that it is called.
     compute: F,
-    /// All the values, unless they are too many.
-    kept: Option<Vec<f64>>,
     /// Whether some value has underflowed.
     has_underflow: bool,
     pub(crate) moments: Moments,
+    /// The value of each rank that was asked for. It is empty if some value is NaN.
+    pub(super) of_ranks: Vec<f64>,
+}
+
+/// All that is worked out in the passes over a sample.
+struct Passes {
+    scan: MomentsScan,
+    /// The searches for the ranks, if the values are not kept.
+    searches: Vec<RankSearch>,
 }
 
 impl<F: Fn() -> I, I: Iterator<Item = ComputedValue>> Sample<F> {
-    /// The sample of the `count` values that `compute` gives. The first NaN ends the work, since
-    /// the values may be slow to compute.
-    pub(crate) fn new(count: u64, compute: F) -> Self {
-        Self::keeping(count <= MAX_KEPT_VALUES, count, compute)
+    /// The sample of the `count` values that `compute` gives. Each of the `ranks` must be from 1 to
+    /// `count`. The first NaN ends the work, since the values may be slow to compute.
+    pub(crate) fn new(count: u64, compute: F, ranks: &[u64]) -> Self {
+        Self::keeping(count <= MAX_KEPT_VALUES, count, compute, ranks)
     }
 
-    fn keeping(keeps_values: bool, count: u64, compute: F) -> Self {
+    fn keeping(keeps_values: bool, count: u64, compute: F, ranks: &[u64]) -> Self {
         let mut sample = Self {
             compute,
-            kept: keeps_values.then(|| Vec::with_capacity(count as usize)),
             has_underflow: false,
             moments: Moments::from_values(&[f64::NAN]).with_count(count as f64),
+            of_ranks: Vec::new(),
         };
+        let mut kept = keeps_values.then(|| Vec::with_capacity(count as usize));
+        let mut passes = Passes::new(if keeps_values { &[] } else { ranks });
 
-        let mut scan = MomentsScan::new();
         let mut value_error: f64 = 0.0;
         // A value that is not NaN can have lost precision only by an underflow.
         let mut underflow = None;
@@ -49,55 +57,31 @@ impl<F: Fn() -> I, I: Iterator<Item = ComputedValue>> Sample<F> {
                 sample.moments.precision_loss = each.precision_loss;
                 return sample;
             }
-            scan.add(each.value);
-            if let Some(kept) = &mut sample.kept {
+            passes.add(each.value);
+            if let Some(kept) = &mut kept {
                 kept.push(each.value);
             }
             value_error = value_error.max(each.error);
             underflow = underflow.or(each.precision_loss);
         }
-        while scan.needs_another_pass() {
-            sample.for_each(|value| scan.add(value));
+        while passes.need_another() {
+            match &kept {
+                Some(kept) => kept.iter().for_each(|&value| passes.add(value)),
+                None => (sample.compute)().for_each(|each| passes.add(each.value)),
+            }
         }
 
-        sample.moments = scan.moments().with_value_error(value_error);
+        sample.of_ranks = match &mut kept {
+            Some(kept) => Vec::from_iter(ranks.iter().map(|&rank| select(kept, rank))),
+            None => Vec::from_iter(passes.searches.iter().filter_map(RankSearch::value)),
+        };
+        sample.moments = passes.scan.moments().with_value_error(value_error);
         sample.has_underflow = underflow.is_some();
         // Values that underflowed matter only if the mean itself is that near 0.
         if sample.moments.mean.abs() < f64::MIN_POSITIVE {
             sample.moments.precision_loss = underflow;
         }
         sample
-    }
-
-    /// Whether the values can be sorted: there is at least one, and none is NaN.
-    pub(super) fn has_ranks(&self) -> bool {
-        !self.moments.min.is_nan()
-    }
-
-    /// The values of some `ranks`, each from 1 to the sample's size. It needs [`Self::has_ranks`].
-    pub(super) fn values_of_ranks<const N: usize>(&self, ranks: [u64; N]) -> [f64; N] {
-        if let Some(kept) = &self.kept {
-            let mut values = kept.clone();
-            let select = |rank| {
-                *values
-                    .select_nth_unstable_by(rank as usize - 1, f64::total_cmp)
-                    .1
-            };
-            return ranks.map(select);
-        }
-        let Moments { min, max, .. } = self.moments;
-        let mut searches = ranks.map(|rank| RankSearch::new(rank, min, max));
-        while searches.iter().any(|search| search.value().is_none()) {
-            self.for_each(|value| {
-                for search in &mut searches {
-                    search.add(value);
-                }
-            });
-            for search in &mut searches {
-                search.end_pass();
-            }
-        }
-        searches.map(|search| search.value().expect("every search has ended"))
     }
 
     /// The precision loss of the first value that equals `value`, and has one.
@@ -108,14 +92,39 @@ impl<F: Fn() -> I, I: Iterator<Item = ComputedValue>> Sample<F> {
         let mut equal_values = (self.compute)().filter(|each| each.value == value);
         equal_values.find_map(|each| each.precision_loss)
     }
+}
 
-    /// Makes one pass over the values.
-    fn for_each(&self, visit: impl FnMut(f64)) {
-        match &self.kept {
-            Some(kept) => kept.iter().copied().for_each(visit),
-            None => (self.compute)().map(|each| each.value).for_each(visit),
+impl Passes {
+    fn new(ranks: &[u64]) -> Self {
+        Self {
+            scan: MomentsScan::new(),
+            searches: ranks.iter().copied().map(RankSearch::new).collect(),
         }
     }
+
+    #[inline]
+    fn add(&mut self, value: f64) {
+        self.scan.add(value);
+        for search in &mut self.searches {
+            search.add(value);
+        }
+    }
+
+    /// Ends the current pass, and returns whether the values must be given once more.
+    fn need_another(&mut self) -> bool {
+        let mut needs_pass = self.scan.needs_another_pass();
+        for search in &mut self.searches {
+            search.end_pass();
+            needs_pass |= search.value().is_none();
+        }
+        needs_pass
+    }
+}
+
+/// The value of a rank. The `values` are reordered.
+fn select(values: &mut [f64], rank: u64) -> f64 {
+    let (_, value, _) = values.select_nth_unstable_by(rank as usize - 1, f64::total_cmp);
+    *value
 }
 
 #[cfg(test)]
@@ -155,9 +164,9 @@ mod tests {
             let expected = ranks.map(|rank| sorted[rank as usize - 1].to_bits());
             let moments = format!("{:?}", Moments::from_values(&values));
             for keeps_values in [true, false] {
-                let sample = Sample::keeping(keeps_values, count, compute);
+                let sample = Sample::keeping(keeps_values, count, compute, &ranks);
                 prop_assert_eq!(&format!("{:?}", sample.moments), &moments);
-                prop_assert_eq!(sample.values_of_ranks(ranks).map(f64::to_bits), expected);
+                prop_assert!(sample.of_ranks.iter().map(|value| value.to_bits()).eq(expected));
             }
         }
     }

@@ -3,8 +3,8 @@
 //! A value's *rank* is its position in the sorted sample, counted from 1. The method is radix
 //! selection. Each float has a *key*, an integer that is ordered as `f64::total_cmp` orders the
 //! floats. A *pass* over the values counts the keys in each of 2¹⁶ equal *buckets*, and the next
-//! pass divides the bucket that has the rank. So four passes always suffice, and one or two do for
-//! values with few digits.
+//! pass divides the bucket that has the rank. So four passes always suffice, and two do for counts
+//! up to a million.
 
 /// Each pass settles at least this many of a key's 64 bits.
 const BUCKET_BITS: u32 = 16;
@@ -32,13 +32,9 @@ struct Bucket {
 }
 
 impl RankSearch {
-    /// The search among values from `min` to `max`, none of which is NaN. At least `rank` values
-    /// must come.
-    pub(super) fn new(rank: u64, min: f64, max: f64) -> Self {
-        // The two zeros have different keys, and either may be given as an end.
-        let least = key(if min == 0.0 { -0.0 } else { min });
-        let greatest = key(if max == 0.0 { 0.0 } else { max });
-        Self::between(rank, least, greatest)
+    /// The search among values of which none is NaN. At least `rank` values must come.
+    pub(super) fn new(rank: u64) -> Self {
+        Self::between(rank, u64::MIN, u64::MAX)
     }
 
     fn between(rank: u64, least: u64, greatest: u64) -> Self {
