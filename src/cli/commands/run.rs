@@ -18,9 +18,8 @@ use crate::harness::{Harness, Job};
 use crate::io::system::console;
 use crate::io::system::shell::quote_path;
 use crate::paper::suite;
-use crate::plan::Plan;
-use crate::report::text::overview;
-use crate::report::typeset::{bytes, counted};
+use crate::report::text::{estimate, overview};
+use crate::report::typeset::counted;
 use crate::run::store::{self, Folder, Shard, Share};
 
 /// Run a config's trials, and write its tables, verdicts and figures
@@ -128,24 +127,13 @@ impl RunArgs {
                 missing.stored
             ));
         }
-        lines.extend(disk_line(plan, &missing.most));
+        lines.extend(estimate::disk_line(plan, &missing.most));
         if let Some(shard) = self.shard {
             let share = shard.share(plan, &job.current_stage(folder, shard)?.share);
             lines.push(describe_shard(shard, &share));
         }
         Ok(lines.join("\n"))
     }
-}
-
-/// The disk space that the `missing` trials of each cell need, if any are missing.
-fn disk_line(plan: &Plan, missing: &[u64]) -> Option<String> {
-    let mut part_bytes = 0.0;
-    for (cell, &trials) in plan.cells.iter().zip(missing) {
-        part_bytes += trials as f64 * store::declared_row_bytes(cell);
-    }
-    let space = bytes(store::disk_bytes(plan, part_bytes));
-    let qualifier = if plan.has_stages() { "up to" } else { "about" };
-    (part_bytes > 0.0).then(|| format!("Disk: {qualifier} {space}"))
 }
 
 fn describe_shard(shard: Shard, share: &Share) -> String {

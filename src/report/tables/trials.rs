@@ -16,17 +16,9 @@ use super::cells::add_cell_columns;
 use crate::analysis::Measurements;
 use crate::error::Result;
 use crate::io::system::files;
-use crate::io::tables::{GROUP_ROWS, write_parquet};
+use crate::io::tables::write_parquet;
 use crate::plan::RESULT_COLUMNS;
-use crate::run::store::RowCursor;
-
-/// Up to this many trials, a group has at most [`GROUP_ROWS`] rows.
-const MAX_TRIALS_IN_SMALL_GROUPS: u64 = 1_000_000_000;
-
-/// In a larger table, a group has up to this many times the square root of the trials. The writer
-/// holds one group, and an entry for each earlier group, so the root balances the two. The factor
-/// keeps even 10¹¹ trials within the 32,767 groups that some readers allow.
-const GROUP_ROWS_PER_ROOT: u64 = 20;
+use crate::run::store::{RowCursor, most_group_rows};
 
 /// The next rows of one cell. A group is a list of such slices.
 struct CellSlice {
@@ -57,8 +49,8 @@ pub(crate) fn write_trials(path: &Path, measured: &Measurements) -> Result<()> {
 /// The table of trials, sorted by cell id and trial, in at least one Parquet row group.
 ///
 /// A group is built only when it is asked for, so a writer need not hold the whole table.
-pub(crate) fn trial_row_groups<'a>(
-    measured: &'a Measurements,
+pub(crate) fn trial_row_groups(
+    measured: &Measurements,
 ) -> impl Iterator<Item = io::Result<DataFrame>> {
     let mut cell_table = TableBuilder::default();
     add_cell_columns(&mut cell_table, &measured.plan.cells);
@@ -114,14 +106,6 @@ fn split_into_groups(measured: &Measurements) -> Vec<Vec<CellSlice>> {
     }
     groups.push(group);
     groups
-}
-
-/// The most rows of a group, in a table of this many `trials`.
-fn most_group_rows(trials: u64) -> usize {
-    if trials <= MAX_TRIALS_IN_SMALL_GROUPS {
-        return GROUP_ROWS;
-    }
-    (GROUP_ROWS_PER_ROOT * trials.isqrt()) as usize
 }
 
 /// Builds one row group. `cell_table` has a row for each cell: its id, and then its settings.
@@ -189,14 +173,5 @@ impl TrialReader<'_> {
             }
         }
         (trial_numbers, values)
-    }
-}
-
-#[test]
-fn the_largest_table_has_no_more_groups_than_readers_allow() {
-    for trials in [1_000_000_000, 1_000_000_001, 100_000_000_000] {
-        // Any two groups that follow each other have more rows than one can hold.
-        let most_groups = 2 * trials / most_group_rows(trials) as u64 + 1;
-        assert!(most_groups <= i16::MAX as u64);
     }
 }

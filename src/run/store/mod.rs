@@ -19,7 +19,7 @@ mod stored;
 mod throughput;
 mod trial_set;
 
-pub(crate) use cost::{ReportCost, declared_row_bytes, disk_bytes};
+pub(crate) use cost::{ReportCost, declared_row_bytes, disk_bytes, most_group_rows};
 pub(super) use folder::readable_entries;
 pub(crate) use folder::{BOUNDS, Folder};
 pub(crate) use folder_rows::FolderRows;
