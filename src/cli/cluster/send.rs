@@ -40,7 +40,10 @@ pub(in crate::cli) fn send(mut prepared: PreparedSubmission, lock: &SubmitLock) 
 
     let submission = &prepared.submission;
     let report_id = submission.report_job.as_deref().unwrap_or("");
-    let report = format!("the report as job {report_id}");
+    let report = match submission.index_job {
+        Some(_) => format!("job {report_id}"),
+        None => format!("the report as job {report_id}"),
+    };
     // There is no array if all trials are stored, or if earlier jobs will run the missing ones.
     let Some(array_id) = &submission.job else {
         return Ok(format!("Submitted {report}."));

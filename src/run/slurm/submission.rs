@@ -102,8 +102,7 @@ impl Submission {
         let last_number = numbered_folders(folder).last().map_or(0, |last| last.0);
         Self {
             format: FIRST_FORMAT,
-            // `.10` keeps the first ten characters of the random name.
-            name: format!("monoprobe-{:.10}", files::unique_name()),
+            name: job_name(folder),
             shards: 1,
             tasks: Vec::new(),
             is_array: true,
@@ -339,6 +338,19 @@ impl Submission {
     pub(super) fn report_name(&self) -> String {
         format!("{}-report", self.name)
     }
+}
+
+/// A new name for a job of `folder`. It has the folder's own name, so that the user can tell jobs
+/// apart in `squeue`, but only those of its characters that Slurm's lists of names can hold.
+fn job_name(folder: &Folder) -> String {
+    let own_name = folder
+        .path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let plain = own_name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+    // The precisions cut each piece to so many characters.
+    format!("monoprobe-{plain:.24}-{:.10}", files::unique_name())
 }
 
 /// Whether `share` has one range for each cell of `plan`, within that cell's trials.

@@ -160,7 +160,7 @@ impl<'a> PreparedSubmission<'a> {
 
     fn cancel_outdated(&self, warn: &mut dyn FnMut(&str)) -> Result<()> {
         for outdated in &self.outdated {
-            let id = &outdated.job.id;
+            let SlurmJob { id, name, .. } = &outdated.job;
             client::cancel_pending(&outdated.job)
                 .map_err(|error| error.help(format!("`scancel` job {id}, and submit again")))?;
             let cause = if outdated.has_other_profile {
@@ -169,7 +169,7 @@ impl<'a> PreparedSubmission<'a> {
                 "a job cannot start"
             };
             warn(&format!(
-                "{cause}, so what was pending of job {id} is cancelled and replaced"
+                "{cause}, so what was pending of job {id} ({name}) is cancelled and replaced"
             ));
         }
         Ok(())

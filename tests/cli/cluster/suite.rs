@@ -51,11 +51,7 @@ fn the_suite_is_sent_once_and_its_index_page_waits_for_every_stage() {
     assert_eq!(site.calls("sbatch"), [""; 0]);
     site.run("status r").assert_exit(
         0,
-        &[
-            "rpe-tight",
-            "anomaly-pairs",
-            "Index page: Report job 5: PENDING",
-        ],
+        &["rpe-tight", "anomaly-pairs", "Index page: Job 5: PENDING"],
     );
     assert_eq!(site.calls("squeue").len(), 1);
 
@@ -72,8 +68,11 @@ fn the_suite_is_sent_once_and_its_index_page_waits_for_every_stage() {
         "{alone} --cluster p.toml --strict --out r/rpe-tight"
     ))
     .assert_exit(0, &["Submitted the report as job 11"]);
+    site.run("status r")
+        .assert_exit(0, &["Job 6, of 1 task", "Report job 11"]);
+    assert!(site.0.text("queue").contains("11 monoprobe-rpe-tight-"));
     site.run("next r/slurm/2")
-        .assert_exit(0, &["Submitted the report as job 12"]);
+        .assert_exit(0, &["Submitted job 12"]);
     assert!(site.calls("sbatch")[0].contains(":11:"));
     assert!(!site.0.path("r/index.html").exists());
 }

@@ -46,6 +46,12 @@ pub(super) struct SubmissionStatus {
     /// How the report job has ended, where its state alone would mislead or is not enough.
     #[serde(skip)]
     report_remark: Option<String>,
+    /// Whether a task or the report job is pending or running.
+    #[serde(skip)]
+    pub(super) is_queued: bool,
+    /// Whether the report job is the one that writes the suite's index page.
+    #[serde(skip)]
+    is_index_job: bool,
 }
 
 /// A task that ended with trials undone.
@@ -167,6 +173,12 @@ impl SubmissionStatus {
                 .as_ref()
                 .map(|path| path.display().to_string()),
             report_remark: report_remark(jobs),
+            is_queued: jobs
+                .tasks
+                .iter()
+                .chain(&jobs.report)
+                .any(SlurmJob::is_queued),
+            is_index_job: submission.index_job.is_some(),
         }
     }
 
@@ -190,7 +202,12 @@ impl SubmissionStatus {
         }
         if let Some(id) = &self.report_job {
             let state = self.report_state.as_deref().unwrap_or(FORGOTTEN);
-            sentences.push(format!("Report job {id}: {state}."));
+            let noun = if self.is_index_job {
+                "Job"
+            } else {
+                "Report job"
+            };
+            sentences.push(format!("{noun} {id}: {state}."));
         }
         if sentences.is_empty() {
             let fate = match self.refusal {

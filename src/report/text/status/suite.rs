@@ -88,13 +88,12 @@ impl SuiteStatus {
                 .into(),
         ];
         for ExperimentStatus { name, status } in &self.experiments {
-            let last = status.submissions.last();
             rows.push(vec![
                 (*name).to_owned(),
                 status.done.to_string(),
                 status.missing.to_string(),
                 status.stage.map(|n| n.to_string()).unwrap_or_default(),
-                last.map(SubmissionStatus::text).unwrap_or_default(),
+                current_jobs(&status.submissions),
             ]);
         }
         let mut lines = vec![aligned_table(&rows), self.progress_line()];
@@ -117,4 +116,13 @@ impl SuiteStatus {
         }
         lines.join("\n")
     }
+}
+
+/// One line on the last of some `submissions`, and on each earlier one that is still queued.
+fn current_jobs(submissions: &[SubmissionStatus]) -> String {
+    let Some((last, earlier)) = submissions.split_last() else {
+        return String::new();
+    };
+    let shown = earlier.iter().filter(|each| each.is_queued).chain([last]);
+    Vec::from_iter(shown.map(SubmissionStatus::text)).join(" ")
 }
