@@ -19,6 +19,12 @@ const MAX_SPREAD_BASES: usize = 32;
 /// twenty seconds.
 const MAX_SOLVER_WORK: f64 = 3e9;
 
+/// After this much work, the search ends once [`MAX_FRUITLESS_BASES`] bases in a row have gained
+/// less than [`WORTHWHILE_GAIN`]. Along a chain, many bases tend to prove nearly the same.
+const QUICK_SOLVER_WORK: f64 = 2e8;
+const MAX_FRUITLESS_BASES: usize = 3;
+const WORTHWHILE_GAIN: f64 = 1e-3;
+
 /// The certificate with the best bound that was found. It has no terms if none proves anything.
 pub(crate) fn best_certificate(
     problem: &Problem,
@@ -41,14 +47,21 @@ pub(crate) fn best_certificate(
     };
     let mut bound = 0.0;
     let mut work_left = MAX_SOLVER_WORK;
+    let mut fruitless_bases = 0;
     for (done, &(base, greedy_cost)) in ranked.iter().enumerate() {
-        if greedy_cost <= bound || work_left <= 0.0 {
+        let has_been_quick = MAX_SOLVER_WORK - work_left < QUICK_SOLVER_WORK;
+        let is_promising = has_been_quick || fruitless_bases < MAX_FRUITLESS_BASES;
+        if greedy_cost <= bound || work_left <= 0.0 || !is_promising {
             break;
         }
+        fruitless_bases += 1;
         let alternatives = Alternatives::new(problem, base);
         if let Some(found) =
             cutting_planes::search(&alternatives, greedy_cost, bound, &mut work_left)
         {
+            if found.bound > bound * (1.0 + WORTHWHILE_GAIN) {
+                fruitless_bases = 0;
+            }
             certificate = found.certificate;
             bound = found.bound;
         }

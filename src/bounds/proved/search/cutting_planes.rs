@@ -22,7 +22,8 @@ const LEAST_GROWTH: usize = 8;
 /// A cut or a load counts as violated from this share on. It is above microlp's own tolerance.
 const TOLERANCE: f64 = 1e-6;
 
-/// A cut is dropped once its multiplier has been 0 in this many rounds running.
+/// A cut is dropped once its multiplier has been 0 in this many rounds running, of those in which
+/// the optimum rose.
 const MAX_IDLE_ROUNDS: usize = 4;
 
 /// A certificate, and its bound for one chain without care for rounding.
@@ -70,6 +71,7 @@ pub(super) fn search(
     restriction.add_violated_cuts(&alternatives.without_probes());
 
     let mut best: Option<Found> = None;
+    let mut greatest_cost = 0.0;
     for _ in 0..MAX_ROUNDS {
         let Some((behaviour, multipliers)) = restriction.solve(work_left) else {
             break;
@@ -81,7 +83,16 @@ pub(super) fn search(
         }
 
         let has_new_variables = restriction.add_overloaded_variables(&multipliers, &loads);
-        restriction.drop_idle_cuts(&multipliers);
+        // While the optimum stalls, dropping cuts could lead in a circle.
+        if behaviour.cost() > greatest_cost * (1.0 + TOLERANCE) {
+            restriction.drop_idle_cuts(&multipliers);
+        }
+        // A new variable may lower the optimum, which then rises anew.
+        greatest_cost = if has_new_variables {
+            0.0
+        } else {
+            behaviour.cost().max(greatest_cost)
+        };
         if !restriction.add_violated_cuts(&behaviour) {
             // This behaviour meets all cuts, so no bound from this base exceeds its cost.
             let best_bound = best.as_ref().map_or(to_beat, |best| best.bound);

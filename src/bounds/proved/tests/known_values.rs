@@ -56,7 +56,7 @@ fn the_change_of_measure_bound_has_its_known_values() {
     let bound = change_of_measure(&bernoulli(1000 * BILLION, 0.18), &goal);
     assert_starts_with(bound, "68.5");
 
-    for (inverse_delta, known) in [(10, "11.8"), (100, "23.8"), (1_000_000, "71.9")] {
+    for (inverse_delta, known) in [(10, "11.87"), (100, "23.89"), (1_000_000, "71.94")] {
         let goal = success(fraction(2, 1), fraction(1, inverse_delta));
         assert_starts_with(change_of_measure(&pockets(15), &goal), known);
     }
