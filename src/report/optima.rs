@@ -98,12 +98,23 @@ fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<S
     if goals.is_empty() {
         return None;
     }
-    let ratio = number_or_key(goals.iter().map(|goal| goal.0), "bound.ratio");
-    let success = number_or_key(goals.iter().filter_map(|goal| goal.1), "bound.success");
+    let ratio = common_number(goals.iter().map(|goal| goal.0));
+    let success = common_number(goals.iter().filter_map(|goal| goal.1));
     let goal = match goals.iter().filter(|goal| goal.1.is_some()).count() {
-        0 => format!("has an expected ratio of {ratio}"),
+        0 => match ratio {
+            Some(ratio) => format!("has an expected ratio of {ratio}"),
+            None => "has the given expected ratio".to_owned(),
+        },
         count if count == goals.len() => {
-            format!("is within a ratio of {ratio} with probability {success}")
+            let ratio = match ratio {
+                Some(ratio) => format!("a ratio of {ratio}"),
+                None => "the given ratio".to_owned(),
+            };
+            let probability = match success {
+                Some(success) => format!("probability {success}"),
+                None => "the given probability".to_owned(),
+            };
+            format!("is within {ratio} with {probability}")
         }
         _ => "meets the sweep's goal".to_owned(),
     };
@@ -113,12 +124,11 @@ fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<S
     ))
 }
 
-/// The one value of some `fractions`, as in `1.05` or `2/3`, if they are equal and short. Otherwise
-/// the `key` that has set them.
-fn number_or_key<'a>(fractions: impl Iterator<Item = &'a String>, key: &str) -> String {
+/// The one value of some `fractions`, as in `1.05` or `2/3`, if they are equal and short.
+fn common_number<'a>(fractions: impl Iterator<Item = &'a String>) -> Option<String> {
     let distinct = Vec::from_iter(BTreeSet::from_iter(fractions));
     let [text] = distinct[..] else {
-        return key.to_owned();
+        return None;
     };
     let exact: Option<BigRational> = text.parse().ok();
     let decimal = exact
@@ -127,12 +137,9 @@ fn number_or_key<'a>(fractions: impl Iterator<Item = &'a String>, key: &str) -> 
         .unwrap_or(f64::NAN)
         .to_string();
     if decimal.len() <= MAX_NUMBER_CHARS && fraction::from_decimal(&decimal) == exact {
-        decimal
-    } else if text.len() <= MAX_NUMBER_CHARS {
-        text.clone()
-    } else {
-        key.to_owned()
+        return Some(decimal);
     }
+    (text.len() <= MAX_NUMBER_CHARS).then(|| text.clone())
 }
 
 /// What `least_cost` is in some cells: a note for each of its two meanings that occurs.

@@ -11,13 +11,18 @@ use super::align::aligned_table;
 use crate::bounds::optimum::Goal;
 use crate::bounds::proved::{Certificate, ChangeCertificate, Method, Proof, ProvedBound};
 use crate::report::typeset::{counted, number, number_rounded_down, sentence};
+use crate::theory::math::MAX_EXACT_INTEGER;
 
 /// The bound with its statement, and what each method has proved.
 pub(crate) fn text(n: u64, goal: &Goal, proved: &ProvedBound) -> String {
     let extent = proved.extent;
     let chains = counted(extent.w, "chain");
     let locations = counted(extent.locations, "location");
-    let worlds = number(extent.worlds);
+    let worlds = if extent.worlds <= MAX_EXACT_INTEGER {
+        counted(extent.worlds as u64, "world")
+    } else {
+        format!("{} worlds", number(extent.worlds))
+    };
     let requirement = match goal {
         Goal::Success { ratio, success } => {
             format!("error ≤ {ratio}·k* with probability ≥ {success}")
@@ -37,7 +42,7 @@ pub(crate) fn text(n: u64, goal: &Goal, proved: &ProvedBound) -> String {
     }
 
     let mut lines = vec![
-        format!("{chains} of {locations}, with n = {n}; the worlds of a chain number {worlds}"),
+        format!("{chains} of {locations} and {worlds}, with n = {n}"),
         "Question: on every input. Answer: proved from below.".to_owned(),
         format!(
             "Any randomised algorithm with {requirement} on every input has, on some input, a \
