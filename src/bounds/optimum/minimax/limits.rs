@@ -30,7 +30,7 @@ pub(super) fn check_expected_steps(steps_per_search: u64, inputs: usize) -> Resu
     );
     Err(Error::input(cause).help(
         "take a smaller member of the construction; what would fit is all labellings of 8 points, \
-         anomaly pairs with n = 16, or boxes with 200 inputs",
+         anomaly pairs with n = 16, or boxes with 100 inputs",
     ))
 }
 
