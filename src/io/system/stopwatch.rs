@@ -11,19 +11,32 @@ pub(crate) struct Stopwatch {
 
 impl Stopwatch {
     pub(crate) fn start() -> Self {
+        let (start, queued_at_start) = read_clocks();
         Self {
-            queued_at_start: time_in_run_queue().unwrap_or_default(),
-            start: Instant::now(),
+            start,
+            queued_at_start,
         }
     }
 
     /// The time since the start. It must be asked on the thread that started the stopwatch.
     pub(crate) fn elapsed(&self) -> Duration {
-        let passed = self.start.elapsed();
-        let queued_now = time_in_run_queue().unwrap_or_default();
+        let (now, queued_now) = read_clocks();
         let queued = queued_now.saturating_sub(self.queued_at_start);
-        // The thread may also have been queued while it asked, which `passed` does not include.
-        passed.checked_sub(queued).unwrap_or(passed)
+        (now - self.start).saturating_sub(queued)
+    }
+}
+
+/// The present moment, and this thread's time in the run queue up to that very moment.
+fn read_clocks() -> (Instant, Duration) {
+    let mut queued = time_in_run_queue();
+    loop {
+        let now = Instant::now();
+        // A thread often loses its processor just as it asks the system, so make sure it has not.
+        let queued_after = time_in_run_queue();
+        if queued_after == queued {
+            return (now, queued.unwrap_or_default());
+        }
+        queued = queued_after;
     }
 }
 

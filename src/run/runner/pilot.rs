@@ -35,6 +35,9 @@ const BUDGET_FRACTION: f64 = 2.0 / 3.0;
 /// The longest that a cell's trials are repeated, so that a small plan is timed quickly.
 const MAX_TIME_PER_CELL: Duration = Duration::from_millis(200);
 
+/// The shortest that a cell's trials are repeated. Less would time mostly cold caches.
+const MIN_TIME_PER_CELL: Duration = Duration::from_millis(2);
+
 /// A cell is skipped unless this number of its trials would fit in the rest of the budget.
 const MIN_TRIALS_THAT_FIT: f64 = 3.0;
 
@@ -302,7 +305,7 @@ fn time_cells(cells: &[PilotCell], budget: Duration, sender: &Sender<PilotMessag
 fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> Result<Timing> {
     let mut trials = Trials::default();
     let stopwatch = Stopwatch::start();
-    let start = Instant::now();
+    let mut end = Instant::now() + time_slice;
     let first_trial_number = 0;
     trial::run_and_record(&cell.prepared, first_trial_number, &mut trials)?;
     let first_time = stopwatch.elapsed();
@@ -312,7 +315,12 @@ fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> R
     while has_time && trials_run < cell.missing {
         trial::run_and_record(&cell.prepared, trials_run, &mut trials)?;
         trials_run += 1;
-        has_time = start.elapsed() < time_slice;
+        if Instant::now() >= end {
+            // On a busy machine, the slice may have passed in waiting for a processor.
+            let still_needed = MIN_TIME_PER_CELL.saturating_sub(stopwatch.elapsed());
+            end = Instant::now() + still_needed;
+            has_time = !still_needed.is_zero();
+        }
     }
 
     // The usual time of a trial is the mean of all but the first, if there are such trials.
