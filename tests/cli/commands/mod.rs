@@ -7,3 +7,4 @@ mod exact;
 mod limits;
 #[cfg(unix)]
 mod outputs;
+mod proved;
