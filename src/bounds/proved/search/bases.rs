@@ -12,6 +12,9 @@ use crate::bounds::worlds::spread;
 /// The rates that may be compared with those of a base, over all bases. That takes some seconds.
 const MAX_COMPARED_RATES: usize = 16_000_000;
 
+/// Beyond its rates, a world takes about as long as this many more.
+const RATES_PER_WORLD: usize = 100;
+
 /// The most bases in the spread, however small the table.
 const MAX_SPREAD_BASES: usize = 32;
 
@@ -74,7 +77,7 @@ pub(crate) fn best_certificate(
 /// of the others that has the first and the last.
 fn candidates(problem: &Problem) -> Vec<usize> {
     let worlds = problem.worlds.count();
-    let rates = worlds * problem.worlds.locations();
+    let rates = worlds * (problem.worlds.locations() + RATES_PER_WORLD);
     let affordable = (MAX_COMPARED_RATES / rates).clamp(2, MAX_SPREAD_BASES);
 
     let mut bases = vec![most_typical(problem), least_noisy(problem)];

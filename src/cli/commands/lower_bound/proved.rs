@@ -38,7 +38,7 @@ fn progress_text(progress: Progress) -> String {
     let (work, pieces) = match progress.step {
         Step::Rates => ("evaluating the rates", "worlds"),
         Step::Information => ("the information bound", "prices"),
-        Step::ChangeOfMeasure => ("the change-of-measure bound", "base worlds"),
+        Step::ChangeOfMeasure => ("the change-of-measure bound", "steps"),
     };
     let Progress { done, total, .. } = progress;
     format!("{work}: {done} of at most {total} {pieces}")
