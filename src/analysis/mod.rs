@@ -84,6 +84,11 @@ impl<'a> Measurements<'a> {
         self.sorted.read(cell, 0..self.trial_limits[cell])
     }
 
+    /// The trials of each cell that count, whether or not they are stored.
+    pub(crate) fn counting_trials(&self) -> Share {
+        self.trial_limits.iter().map(|&limit| 0..limit).collect()
+    }
+
     /// The number of trials that count, in all cells, whether or not they are stored.
     pub(crate) fn planned_trials(&self) -> u64 {
         self.trial_limits.iter().sum()

@@ -25,6 +25,7 @@ use self::exit::Exit;
 use crate::error::Result;
 use crate::harness::Harness;
 use crate::io::system::{console, signals};
+use crate::run::store::catch_read_failure;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
 #[derive(Parser)]
@@ -86,7 +87,7 @@ impl Harness {
             Ok(args) => args,
             Err(error) => usage::add_tip(error, &self.registry).exit(),
         };
-        match self.run_command(args.command) {
+        match catch_read_failure(|| self.run_command(args.command)) {
             Ok(exit) => exit.code(),
             Err(error) => {
                 console::print_stderr(format_args!("error: {error}"));

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::io::system::console;
 use crate::plan::Plan;
 use crate::report::Report;
+use crate::report::note::ReportNote;
 use crate::run::proving::prove_bounds;
 use crate::run::store::{Folder, FolderRows, StoredTrials};
 
@@ -24,9 +25,9 @@ pub(super) fn read_stored(folder: &Folder, plan: &Plan) -> Result<StoredTrials> 
 
 /// Reads and verifies all stored rows of a plan, and warns of damaged parts.
 pub(super) fn read_rows(folder: &Folder, plan: &Plan) -> Result<FolderRows> {
+    folder.restore_intact_parts()?;
     let rows = FolderRows::read_all(folder, plan)?;
-    console::warn_all(&rows.stored.warnings());
-    rows.stored.clean_up_hidden_damage(folder)?;
+    console::warn_all(&rows.stored.clean_up_hidden_damage(folder)?);
     Ok(rows)
 }
 
@@ -52,12 +53,24 @@ pub(super) fn publish(
     let warnings = report.write(folder)?;
     console::warn_all(&warnings);
     let with_table = true;
-    console::print(format_args!(
-        "{}\nResults are in {}",
-        report.text(with_table),
-        folder.path.display()
-    ))?;
+    print_results(folder, &report.text(with_table))?;
     Ok(verdict_args.exit(report.verdict()))
+}
+
+/// Prints what [`publish`] printed of the report that has left this `note`.
+pub(super) fn print_noted(
+    folder: &Folder,
+    note: &ReportNote,
+    verdict_args: &VerdictArgs,
+) -> Result<Exit> {
+    console::warn_all(&note.warnings);
+    print_results(folder, &note.text)?;
+    Ok(verdict_args.exit(note.verdict))
+}
+
+fn print_results(folder: &Folder, text: &str) -> Result<()> {
+    let path = folder.path.display();
+    console::print(format_args!("{text}\nResults are in {path}"))
 }
 
 /// Publishes trials that other processes have run. Unless it `allows_missing` trials, it fails if
@@ -74,7 +87,7 @@ pub(super) fn publish_stored(
     let rows = read_rows(folder, plan)?;
     let plan = &with_bounds(folder, plan)?;
     let stages = Stages::reached(plan, &rows.sorted);
-    stages.save(folder, plan);
+    stages.save_if_possible(folder, plan);
     if !allows_missing {
         stages.require(folder, plan, &rows.stored)?;
     }

@@ -104,7 +104,7 @@ impl Job {
         let mut stages = Stages::first(plan);
         if plan.has_stages() {
             stages.advance(plan, &FolderRows::read_all(&folder, plan)?.sorted);
-            stages.save(&folder, plan);
+            stages.save_if_possible(&folder, plan);
         }
         // The first round also runs whatever the folder lacks of earlier stages.
         let mut share = stages.trials_so_far();
@@ -115,7 +115,7 @@ impl Job {
             // Fail if the folder still lacks trials of this stage. Otherwise move on to the next.
             stages.require(&folder, plan, &rows.stored)?;
             stages.advance(plan, &rows.sorted);
-            stages.save(&folder, plan);
+            stages.save_if_possible(&folder, plan);
             if stages.is_last() {
                 return Ok((rows.sorted, stages));
             }
@@ -224,10 +224,10 @@ impl Job {
         observer: &mut Observer,
     ) -> Result<()> {
         self.check_commands_allowed()?;
+        folder.restore_intact_parts()?;
         let stored = StoredTrials::verify(folder, self.plan(), share, tag.as_ref())?;
-        observer.warn(stored.warnings());
         // Set damaged parts aside, and remove the temporary files of killed writers.
-        stored.clean_up(folder);
+        observer.warn(stored.clean_up(folder));
         let missing = stored.missing(share);
         observer.notify(Event::Started {
             stored: stored.count(),

@@ -23,6 +23,7 @@ use crate::error::Result;
 use crate::io::programs::CommandPolicy;
 use crate::plan::{Registry, single_cell};
 use crate::run::runner::{self, Event, Observer};
+use crate::run::store::catch_read_failure;
 use crate::theory::algorithms::{Algorithm, Trial};
 use crate::theory::families::Family;
 use crate::theory::problem::Instance;
@@ -134,7 +135,7 @@ impl Harness {
     ) -> Result<Results> {
         let mut observer = Observer::new(&mut callback);
         let job = self.plan(&experiment, &mut observer)?;
-        let mut results = job.run(&mut observer)?;
+        let mut results = catch_read_failure(|| job.run(&mut observer))?;
         if let Some(folder) = &experiment.options.folder {
             observer.warn(results.write(folder)?);
         } else if let Err(error) = results.measurements().check_names() {

@@ -14,12 +14,13 @@ use crate::io::system::memory;
 use crate::plan::Plan;
 use crate::report::tables::builder::TableBuilder;
 use crate::report::{Report, tables};
-use crate::run::store::{Folder, FolderRows, Share, SortedRows};
+use crate::run::store::{Folder, FolderRows, Share, SortedRows, catch_read_failure};
 
 /// What an experiment measured. Tables and verdicts are worked out when they are asked for.
 ///
 /// The results of an experiment with a [`folder`](crate::Experiment::folder) take little memory,
-/// however many trials it has: beyond some millions, the rows are kept in a temporary file.
+/// however many trials it has: beyond some millions, the rows are kept in a temporary file. If
+/// the disk fails to give that back, a method returns an error if it can, and else panics.
 pub struct Results {
     plan: Plan,
     sorted: SortedRows,
@@ -83,6 +84,10 @@ impl Results {
     /// # Errors
     /// If the table would not fit in memory, or polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
+        catch_read_failure(|| self.stack_trials())
+    }
+
+    fn stack_trials(&self) -> Result<DataFrame> {
         let measurements = self.measurements();
         // The rows come in several tables with the same columns, which are stacked into one.
         let mut groups = tables::trial_row_groups(&measurements);
@@ -108,23 +113,19 @@ impl Results {
     /// If polars fails.
     pub fn summary(&self) -> Result<DataFrame> {
         let measurements = self.measurements();
-        tables::summary(
-            &measurements,
-            &measurements.summaries(),
-            TableBuilder::default(),
-        )
-        .finish()
-        .map_err(Error::other)
+        catch_read_failure(|| {
+            let summaries = measurements.summaries();
+            let table = tables::summary(&measurements, &summaries, TableBuilder::default());
+            table.finish().map_err(Error::other)
+        })
     }
 
     /// The verdict on each of the config's claims, in their order.
     pub fn claims(&self) -> &[JudgedClaim] {
         self.claims.get_or_init(|| {
-            self.measurements()
-                .findings()
-                .iter()
-                .map(JudgedClaim::from_finding)
-                .collect()
+            let measurements = self.measurements();
+            let findings = panic_on_read_failure(|| measurements.findings());
+            findings.iter().map(JudgedClaim::from_finding).collect()
         })
     }
 
@@ -144,7 +145,7 @@ impl Results {
     /// proof.
     pub fn caveats(&self) -> Vec<String> {
         let measurements = self.measurements();
-        crate::report::caveats(&measurements, &measurements.summaries())
+        panic_on_read_failure(|| crate::report::caveats(&measurements, &measurements.summaries()))
     }
 
     /// Writes a results folder like that of `monoprobe run`, which `report`, `replay` and a later
@@ -154,7 +155,10 @@ impl Results {
     /// If the folder holds something else, or other results for the same trials, or cannot be
     /// written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        let path = path.as_ref();
+        catch_read_failure(|| self.write_folder(path.as_ref()))
+    }
+
+    fn write_folder(&self, path: &Path) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         let folder = Folder {
             path: path.to_owned(),
@@ -166,9 +170,14 @@ impl Results {
             if let Some(warning) = left_out {
                 warnings.push(warning);
             }
-            FolderRows::add_missing(&folder, &self.plan, &self.sorted)?;
+            warnings.extend(FolderRows::add_missing(&folder, &self.plan, &self.sorted)?);
         }
         warnings.extend(Report::new(self.measurements()).write(&folder)?);
         Ok(warnings)
     }
+}
+
+/// Does some `work` that reads rows, for a method that cannot return an error.
+fn panic_on_read_failure<T>(work: impl FnOnce() -> T) -> T {
+    catch_read_failure(|| Ok(work())).unwrap_or_else(|error| panic!("{error}"))
 }

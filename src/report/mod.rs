@@ -9,6 +9,7 @@
 
 pub(crate) mod charts;
 pub(crate) mod digits;
+pub(crate) mod note;
 mod optima;
 pub(crate) mod pages;
 mod settings;
@@ -23,6 +24,7 @@ use rayon::prelude::*;
 
 use self::charts::symbols::Symbols;
 use self::charts::{figure, hidden_keys, image};
+use self::note::ReportNote;
 use self::tables::builder::TableBuilder;
 use self::tables::latex;
 use self::tables::text_table::TextTable;
@@ -67,6 +69,7 @@ impl<'a> Report<'a> {
         let plan = measured.plan;
         folder.check_plan_unchanged(plan)?;
         folder.check_output_links(plan)?;
+        ReportNote::remove(folder);
 
         // The tables that every results folder has.
         let path = |name: &str| folder.path.join(name);
@@ -98,6 +101,18 @@ impl<'a> Report<'a> {
         measured
             .check_names()
             .map_err(|error| error.followed_by("; the trials are saved"))?;
+
+        if measured.partial_results_warning().is_none() {
+            let with_table = true;
+            let note = ReportNote {
+                fingerprint: folder.report_fingerprint(plan),
+                trials: measured.counting_trials(),
+                verdict: self.verdict(),
+                warnings: warnings.clone(),
+                text: self.text(with_table),
+            };
+            note.save(folder)?;
+        }
         Ok(warnings)
     }
 

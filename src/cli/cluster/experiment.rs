@@ -4,9 +4,8 @@
 //! starts once the array has ended. A `QueueSnapshot` is what Slurm says of the folder's jobs at
 //! one moment.
 //!
-//! Only report jobs decide whether a stage is followed by another, and they note the stage in the
-//! folder. What is sent from here is the trials of the noted stage. If that has all its trials,
-//! only a report job is sent, which submits the next stage or writes the report.
+//! What is sent from here is the trials of the stage that `status` shows. If that has all its
+//! trials, only a report job is sent, which submits the next stage or writes the report.
 
 use super::send::{describe_array, has_unsent_stage, last_printout, lock, print_again, send};
 use crate::analysis::Stages;
@@ -35,11 +34,12 @@ pub(in crate::cli) struct ClusterRun<'a> {
 impl ClusterRun<'_> {
     /// Prints the scripts that [`Self::submit`] would send.
     pub(in crate::cli) fn print_dry_run(&self) -> Result<()> {
-        self.with_prepared(|prepared, stored| {
+        self.with_prepared(|prepared, stored, stages| {
+            console::warn_all(&stored.warnings());
             let heading = overview::heading(self.plan);
             let array = describe_array(&prepared.submission);
             console::print_stderr(format_args!("{heading}; would submit {array}"));
-            let most_trials = Stages::noted(&self.folder, self.plan).most_trials(self.plan);
+            let most_trials = stages.most_trials(self.plan);
             let missing = stored.count_missing_by_cell(&most_trials);
             if let Some(line) = estimate::disk_line(self.plan, &missing) {
                 console::print_stderr(line);
@@ -56,9 +56,11 @@ impl ClusterRun<'_> {
     pub(in crate::cli) fn submit(&self) -> Result<String> {
         let lock = lock(&self.folder)?;
         self.folder.check_plan_unchanged(self.plan)?;
-        self.with_prepared(|prepared, stored| {
+        self.folder.restore_intact_parts()?;
+        self.with_prepared(|prepared, stored, stages| {
             // Set damaged parts aside, and remove the temporary files of killed writers.
-            stored.clean_up(&self.folder);
+            console::warn_all(&stored.clean_up(&self.folder));
+            stages.save(&self.folder, self.plan)?;
             send(prepared, &lock)
         })
     }
@@ -71,22 +73,22 @@ impl ClusterRun<'_> {
         if !matches!(Outcome::read(&last), Some(Outcome::Reported(_))) {
             return Ok(false);
         }
-        let stages = Stages::noted(&self.folder, self.plan);
         let stored = StoredTrials::list(&self.folder, self.plan)?;
+        let stages = Stages::recorded(&self.folder, self.plan, &stored)?;
         let is_complete = stages.is_last() && stored.count_missing(&stages.trials_so_far()) == 0;
         Ok(is_complete && last.plan().is_ok_and(|sent| sent == *self.plan))
     }
 
-    /// Works out what to send, and hands it to `action` with the trials that are stored.
+    /// Works out what to send, and hands it to `action` with the stored trials and their stage.
     fn with_prepared<T>(
         &self,
-        action: impl FnOnce(PreparedSubmission, &StoredTrials) -> Result<T>,
+        action: impl FnOnce(PreparedSubmission, &StoredTrials, &Stages) -> Result<T>,
     ) -> Result<T> {
         // Slurm must be asked before the trials are counted, or a task that ends in between would
         // be sent again.
         let snapshot = QueueSnapshot::take(&self.folder)?;
-        let stored = read_stored(&self.folder, self.plan)?;
-        let stages = Stages::noted(&self.folder, self.plan);
+        let stored = StoredTrials::list(&self.folder, self.plan)?;
+        let stages = Stages::recorded(&self.folder, self.plan, &stored)?;
         let request = SubmitRequest {
             plan: self.plan,
             stage: &stages.share,
@@ -94,7 +96,7 @@ impl ClusterRun<'_> {
             settings: self.settings,
         };
         let prepared = PreparedSubmission::new(&self.folder, &request, snapshot, &stored)?;
-        action(prepared, &stored)
+        action(prepared, &stored, &stages)
     }
 
     /// Waits for the jobs of every stage, and then prints and exits as `run` would.

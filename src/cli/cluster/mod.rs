@@ -1,7 +1,8 @@
 //! Submitting to Slurm and waiting for it, as `submit`, `reproduce --cluster` and their jobs do.
 //!
-//! All this may run on a login node, which many users share. So it reads no row, and judges no
-//! claim: it goes by the parts' indexes, and by the `Outcome` that a report job leaves.
+//! All this may run on a login node, which many users share. So it goes by the parts' indexes, and
+//! by what report jobs leave. It reads rows only if they are few, or to replace a note on the stage
+//! that is missing or out of date.
 //!
 //! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that
 //! starts once the array has ended. The *profile* is the user's TOML file of options for `sbatch`.

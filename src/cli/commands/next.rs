@@ -27,7 +27,7 @@ use crate::run::slurm::{
     IndexJob, JobSettings, Outcome, PreparedSubmission, Printout, QueueSnapshot, Submission,
     SubmitRequest,
 };
-use crate::run::store::{Folder, FolderRows, StoredTrials};
+use crate::run::store::{Folder, FolderRows, StoredTrials, catch_read_failure};
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
 #[derive(clap::Args)]
@@ -47,10 +47,10 @@ impl NextArgs {
         if gives_way(&submission)? {
             return Ok(Exit::Success);
         }
-        let step = match &submission.index_job {
+        let step = catch_read_failure(|| match &submission.index_job {
             Some(index_job) => self.write_index_page(&submission, index_job),
             None => self.report_or_find_next_stage(&submission),
-        };
+        });
         match step {
             Ok(Step::Reported(printout)) => {
                 let exit = Exit::for_printout(&printout);
@@ -79,6 +79,7 @@ impl NextArgs {
                 && submission.share(plan) == stages.share
         };
 
+        folder.restore_intact_parts()?;
         // Spare reading the rows if the parts' indexes show that a task has failed.
         let noted = Stages::noted(&folder, plan);
         let listed = StoredTrials::list(&folder, plan)?;
@@ -88,11 +89,11 @@ impl NextArgs {
         }
 
         let proved = &with_bounds(&folder, plan)?;
-        let FolderRows { stored, sorted } = read_rows(&folder, plan)?;
+        let FolderRows { stored, sorted } = FolderRows::read_all(&folder, plan)?;
         // Damaged parts are set aside, so that the indexes no longer list their trials.
-        stored.clean_up(&folder);
+        console::warn_all(&stored.clean_up(&folder));
         let stages = Stages::reached(proved, &sorted);
-        stages.save(&folder, plan);
+        let saved = stages.save(&folder, plan);
         if let Err(missing_error) = stages.require(&folder, plan, &stored) {
             // The trials that this submission's tasks were to run are not sent again: that could go
             // on for ever. Nor is anything sent for a plan that the user has not submitted.
@@ -100,6 +101,8 @@ impl NextArgs {
             let Some(settings) = submission.settings_for_next_stage().filter(|_| may_submit) else {
                 return Err(missing_error);
             };
+            // Without the note, `--wait` would ask for this decision again and again.
+            saved?;
             Outcome::NextStage.save(submission)?;
             let submitted = submit_stage(submission, plan, &stages, &settings);
             return Ok(Step::Submitted(submitted));

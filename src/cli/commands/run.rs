@@ -90,7 +90,7 @@ impl RunArgs {
             job.initialize_folder(&folder.path, observer)?;
             let stages = job.current_stage(folder, shard)?;
             // Spare the shards that start later from deciding the stage again.
-            stages.save(folder, job.plan());
+            stages.save_if_possible(folder, job.plan());
             job.run_shard(folder, &stages.share, shard, observer)?;
             Ok(shard.share(job.plan(), &stages.share))
         })?;

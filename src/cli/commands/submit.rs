@@ -9,20 +9,26 @@ use std::path::PathBuf;
 use crate::cli::cluster::{self, ClusterRun};
 use crate::cli::exit::Exit;
 use crate::cli::options::{EstimateArgs, ExecutionArgs, ExperimentArgs, VerdictArgs};
+use crate::cli::publish::print_noted;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
 use crate::paper::suite;
+use crate::report::note::ReportNote;
 use crate::run::slurm::{self, ArraySize, JobSettings, Submission};
 use crate::run::store::{Folder, Shard};
 
 /// The shards of a folder's first submission, unless the user gives a number. A rough choice.
 const DEFAULT_SHARDS: u32 = 100;
 
+const NOTHING_TO_SUBMIT: &str =
+    "Every trial is stored and the report is up to date, so nothing is submitted.";
+
 /// Run a config on a Slurm cluster, as one job array and a job that reports on it
 ///
 /// The plan and its input files are frozen now. Submitting again sends only what is neither done
-/// nor still queued.
+/// nor still queued. If the folder's report is up to date, it sends nothing, and exits as `run`
+/// would.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
                   monoprobe submit rpe-cost --full --estimate\n  \
@@ -84,7 +90,10 @@ impl SubmitArgs {
             settings: &settings,
         };
         if self.dry_run {
-            run.print_dry_run()?;
+            match ReportNote::read_current(&run.folder, run.plan)? {
+                Some(_) => console::print_stderr(NOTHING_TO_SUBMIT),
+                None => run.print_dry_run()?,
+            }
             return Ok(Exit::Success);
         }
 
@@ -92,6 +101,10 @@ impl SubmitArgs {
         self.execution.watch(&run.folder, |observer| {
             job.initialize_folder(&run.folder.path, observer)
         })?;
+        if let Some(note) = ReportNote::read_current(&run.folder, run.plan)? {
+            console::print_stderr(NOTHING_TO_SUBMIT);
+            return print_noted(&run.folder, &note, &self.verdict);
+        }
         console::print(run.submit()?)?;
         cluster::print_how_to_follow(&run.folder)?;
         if self.wait {

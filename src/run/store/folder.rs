@@ -3,6 +3,7 @@
 //! ```text
 //! manifest.json        the plan
 //! bounds.json          the lower bounds that were proved for it
+//! .report.json         what the last complete report has found
 //! parts/               the finished trials
 //! inputs/              copies of the files that the plan reads
 //! slurm/               a numbered folder for each submission
@@ -18,7 +19,8 @@ use std::path::{Path, PathBuf};
 
 use super::left_out;
 use super::manifest::Manifest;
-use super::share::{all_trials, fingerprint};
+use super::parts::damaged;
+use super::share::fingerprint;
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
 use crate::io::system::files;
@@ -26,6 +28,7 @@ use crate::plan::{Cell, Plan, Registry, Workload};
 
 pub(super) const MANIFEST: &str = "manifest.json";
 pub(crate) const BOUNDS: &str = "bounds.json";
+pub(super) const REPORT_NOTE: &str = ".report.json";
 const PARTS: &str = "parts";
 const INPUTS: &str = "inputs";
 const FIGURES: &str = "figures";
@@ -62,6 +65,7 @@ impl Folder {
         let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
         folder.ensure_inputs_not_overwritten(plan, &originals)?;
         let old_manifest = folder.existing_manifest()?;
+        folder.restore_intact_parts()?;
         let warning = match &old_manifest {
             Some(old) => left_out::warning(path, &folder.parts(), &old.plan, plan)?,
             None => None,
@@ -167,10 +171,36 @@ impl Folder {
     /// The file in which the stage that `plan` has reached is noted. It lies among the parts, from
     /// which it follows, and its name is a hash of all else that decides the stages.
     pub(crate) fn stage_note(&self, plan: &Plan) -> PathBuf {
-        let ids = Vec::from_iter(plan.cells.iter().map(|cell| &cell.id));
-        let config = without_presentation(&plan.config);
-        let name = fingerprint(&(config, &plan.overrides, ids, all_trials(plan)));
+        // The grid points stay, since the `versus` of a figure or a table links cells through them.
+        let deciding = Plan {
+            title: String::new(),
+            config: String::new(),
+            overrides: Vec::new(),
+            figures: Vec::new(),
+            tables: Vec::new(),
+            notes: Vec::new(),
+            ..plan.clone()
+        };
+        let name = Manifest::new(&deciding).fingerprint();
         self.parts().join(name).with_extension("stage")
+    }
+
+    /// The file in which a complete report notes what it has found.
+    pub(crate) fn report_note(&self) -> PathBuf {
+        self.path.join(REPORT_NOTE)
+    }
+
+    /// A hash of `plan`, the program's version, and the sizes of the plan's derived files.
+    pub(crate) fn report_fingerprint(&self, plan: &Plan) -> String {
+        let size = |path: &PathBuf| path.metadata().ok().map(|metadata| metadata.len());
+        let sizes = Vec::from_iter(self.derived_files(plan).iter().map(size));
+        fingerprint(&(Manifest::new(plan).fingerprint(), sizes))
+    }
+
+    /// Takes back the parts that were set aside as damaged, and are intact now. Every command that
+    /// may set parts aside does this before it reads any.
+    pub(crate) fn restore_intact_parts(&self) -> Result<()> {
+        damaged::restore_intact(&self.parts())
     }
 
     /// The subfolder that holds the Slurm submissions.
@@ -225,21 +255,13 @@ impl Folder {
     }
 }
 
-/// The text of a config without its title, figures and tables, which decide no stage.
-fn without_presentation(config: &str) -> String {
-    let Ok(mut keys) = config.parse::<toml::Table>() else {
-        return config.to_owned();
-    };
-    keys.retain(|key, _| !["title", "figure", "table"].contains(&key));
-    keys.to_string()
-}
-
 /// Whether a folder that has this entry, but no manifest, still counts as empty. That holds for
-/// `parts/`, which is created before the manifest; for the file that macOS's Finder leaves; for our
-/// unfinished files; and for *placeholders*, the empty files that keep the permissions of a removed
-/// file until it is written again.
+/// `parts/`, which is created before the manifest; for the report's note, which `rm *` leaves; for
+/// the file that macOS's Finder leaves; for our unfinished files; and for *placeholders*, the empty
+/// files that keep the permissions of a removed file until it is written again.
 fn is_allowed_without_manifest(name: &str) -> bool {
     name == PARTS
+        || name == REPORT_NOTE
         || name == ".DS_Store"
         || name.ends_with(files::TEMPORARY_SUFFIX)
         || name.ends_with(files::PLACEHOLDER_SUFFIX)

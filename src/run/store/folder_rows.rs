@@ -17,7 +17,7 @@ use super::rows::Trials;
 use super::share::{Share, all_trials};
 use super::sink::{PartSink, Sink as _};
 use super::sorted::{Conflict, RowSorter, SortedRows};
-use super::stored::{StoredTrials, WantedTrials};
+use super::stored::{StoredTrials, WantedTrials, is_always_verified};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 
@@ -26,6 +26,23 @@ pub(crate) struct FolderRows {
     /// Which trials have a row, and which parts are damaged.
     pub(crate) stored: StoredTrials,
     pub(crate) sorted: SortedRows,
+}
+
+impl StoredTrials {
+    /// The stored trials of a plan, quickly. In a small folder, the parts are verified, and it is
+    /// an error if a trial has two different results. In a large one, the trials are those that the
+    /// indexes list, so a part whose rows are corrupt still counts.
+    pub(crate) fn list(folder: &Folder, plan: &Plan) -> Result<Self> {
+        if !is_always_verified(folder)? {
+            return Self::indexed(folder, plan);
+        }
+        let no_shard = None;
+        let stored = Self::verify(folder, plan, &all_trials(plan), no_shard)?;
+        if stored.has_unchecked_duplicates {
+            return Ok(FolderRows::read_all(folder, plan)?.stored);
+        }
+        Ok(stored)
+    }
 }
 
 impl FolderRows {
@@ -57,7 +74,7 @@ impl FolderRows {
                 };
                 for (id, mut trials) in body {
                     if let Some(cell) = wanted.cell(&id) {
-                        trials.rows.retain(|row| share[cell].contains(&row.trial));
+                        trials.keep_only(&share[cell]);
                         sorter.add(cell, trials);
                     }
                 }
@@ -76,10 +93,14 @@ impl FolderRows {
     }
 
     /// Saves the trials of `results` that the folder lacks. It is an error if the folder has one of
-    /// them with a different result.
-    pub(crate) fn add_missing(folder: &Folder, plan: &Plan, results: &SortedRows) -> Result<()> {
+    /// them with a different result. Returns a warning for each damaged part.
+    pub(crate) fn add_missing(
+        folder: &Folder,
+        plan: &Plan,
+        results: &SortedRows,
+    ) -> Result<Vec<String>> {
         let old = Self::read_all(folder, plan)?;
-        old.stored.clean_up(folder);
+        let warnings = old.stored.clean_up(folder);
         let no_shard = None;
         let mut sink = PartSink::new(folder, plan, no_shard);
         for (cell, trials) in all_trials(plan).into_iter().enumerate() {
@@ -111,7 +132,8 @@ impl FolderRows {
                 sink.save_if_due()?;
             }
         }
-        sink.save()
+        sink.save()?;
+        Ok(warnings)
     }
 }
 

@@ -12,6 +12,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::share::fingerprint;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::plan::{Cell, Plan, SIGNIFICANT_DIGITS, is_file_name};
@@ -65,6 +66,11 @@ impl Manifest {
     /// Whether this is the manifest of `plan`, whose lower bounds may have been proved since.
     pub(crate) fn holds(&self, plan: &Plan) -> bool {
         self.plan == Self::new(plan).plan
+    }
+
+    /// A hash of the plan and the program's version.
+    pub(super) fn fingerprint(&self) -> String {
+        fingerprint(&serde_json::to_string(self).expect("plain values serialise"))
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {

@@ -29,7 +29,7 @@ pub(crate) use rows::{Row, TrialColumn, Trials};
 pub(super) use share::{CellRange, range_len};
 pub(crate) use share::{Shard, Share, all_trials, trial_count};
 pub(crate) use sink::{PartSink, Sink};
-pub(crate) use sorted::{RowCursor, RowSorter, SortedRows};
+pub(crate) use sorted::{RowCursor, RowSorter, SortedRows, catch_read_failure};
 pub(crate) use stored::StoredTrials;
 pub(crate) use throughput::Throughput;
 pub(crate) use trial_set::RangesByCell;

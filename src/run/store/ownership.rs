@@ -8,7 +8,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::folder::{BOUNDS, DERIVED_FILES, Folder, MANIFEST, SUBFOLDERS, readable_entries};
+use super::folder::{
+    BOUNDS, DERIVED_FILES, Folder, MANIFEST, REPORT_NOTE, SUBFOLDERS, readable_entries,
+};
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
 use crate::io::system::files;
@@ -100,7 +102,7 @@ impl Folder {
 
 /// The names of the files and subfolders that a results folder owns.
 fn own_names() -> impl Iterator<Item = &'static str> {
-    [MANIFEST, BOUNDS]
+    [MANIFEST, BOUNDS, REPORT_NOTE]
         .into_iter()
         .chain(DERIVED_FILES)
         .chain(SUBFOLDERS)

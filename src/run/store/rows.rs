@@ -144,6 +144,15 @@ impl Trials {
         self.extras.len() - 1
     }
 
+    /// Drops the rows of all but the `wanted` trials, and the extra columns that only those had.
+    pub(super) fn keep_only(&mut self, wanted: &std::ops::Range<u64>) {
+        self.rows.retain(|row| wanted.contains(&row.trial));
+        // Columns are in the order in which trials first named them, and a row ends with the last
+        // column that its trial named, even as null.
+        let named = self.rows.iter().map(|row| row.extras.len()).max();
+        self.extras.truncate(named.unwrap_or(0));
+    }
+
     /// Adds the rows of `other`, and lines up their extra columns by name.
     pub(crate) fn append(&mut self, mut other: Self) {
         // For each extra column of `other`, its position in `self`.

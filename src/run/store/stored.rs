@@ -7,13 +7,13 @@
 //! Everything here that has an entry for each cell, such as a `Share`, is in the order of
 //! `plan.cells`.
 
-use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
 use super::folder::Folder;
+use super::parts::damaged;
 use super::parts::format::{self, IndexEntries, PartFile};
 use super::parts::listing::{self, PartListing};
 use super::parts::name::ShardTag;
@@ -32,6 +32,8 @@ pub(crate) struct StoredTrials {
     by_cell: Vec<TrialSet>,
     /// The parts that were seen to be truncated or corrupt. Their trials count as missing.
     pub(crate) damaged: Vec<PathBuf>,
+    /// Whether the parts list some trial twice, and its rows have not been compared.
+    pub(super) has_unchecked_duplicates: bool,
 }
 
 /// A share of a plan, as a reader of parts looks for it.
@@ -92,18 +94,10 @@ enum PartCheck {
 impl StoredTrials {
     pub(super) fn new(by_cell: Vec<TrialSet>, mut damaged: Vec<PathBuf>) -> Self {
         damaged.sort();
-        Self { by_cell, damaged }
-    }
-
-    /// The stored trials of a plan, quickly. In a large folder they are those that the indexes
-    /// list, so a part whose rows are corrupt still counts.
-    pub(crate) fn list(folder: &Folder, plan: &Plan) -> Result<Self> {
-        let share = all_trials(plan);
-        let wanted = WantedTrials::new(plan, &share);
-        if is_always_verified(folder)? {
-            Self::gather(folder, &wanted, |_| PartCheck::Verify)
-        } else {
-            Self::gather(folder, &wanted, |_| PartCheck::TrustIndex)
+        Self {
+            by_cell,
+            damaged,
+            has_unchecked_duplicates: false,
         }
     }
 
@@ -125,11 +119,16 @@ impl StoredTrials {
         })
     }
 
-    /// The number of a plan's trials that the parts' indexes list.
-    pub(crate) fn count_indexed_trials(folder: &Folder, plan: &Plan) -> Result<u64> {
+    /// The stored trials of a plan as the parts' indexes list them. No checksum is verified.
+    pub(super) fn indexed(folder: &Folder, plan: &Plan) -> Result<Self> {
         let share = all_trials(plan);
         let wanted = WantedTrials::new(plan, &share);
-        Ok(Self::gather(folder, &wanted, |_| PartCheck::TrustIndex)?.count())
+        Self::gather(folder, &wanted, |_| PartCheck::TrustIndex)
+    }
+
+    /// The number of a plan's trials that the parts' indexes list.
+    pub(crate) fn count_indexed_trials(folder: &Folder, plan: &Plan) -> Result<u64> {
+        Ok(Self::indexed(folder, plan)?.count())
     }
 
     /// Finds the wanted trials in all parts. `check` says how far to go into each.
@@ -139,12 +138,14 @@ impl StoredTrials {
         check: impl Fn(&Path) -> PartCheck,
     ) -> Result<Self> {
         let mut by_cell = vec![TrialSetBuilder::default(); wanted.share.len()];
+        let mut listed_count: u64 = 0;
         // Adds the trials of an index, and returns whether it makes sense.
         let mut add = |index: format::PartIndex| {
             let Some(entries) = index.entries() else {
                 return false;
             };
             for (cell, trials) in wanted.among(entries) {
+                listed_count = listed_count.saturating_add(range_len(&trials));
                 by_cell[cell].add(trials);
             }
             true
@@ -174,18 +175,15 @@ impl StoredTrials {
             }
         }
         let by_cell = by_cell.into_iter().map(TrialSetBuilder::finish);
-        Ok(Self::new(by_cell.collect(), damaged))
+        let mut stored = Self::new(by_cell.collect(), damaged);
+        stored.has_unchecked_duplicates = listed_count > stored.count();
+        Ok(stored)
     }
 
     /// A warning for each damaged part.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let warning = |path: &PathBuf| {
-            format!(
-                "{} is truncated or corrupt, so its trials count as missing",
-                path.display()
-            )
-        };
-        self.damaged.iter().map(warning).collect()
+        let warnings = self.damaged.iter().map(|path| damage_warning(path));
+        warnings.collect()
     }
 
     /// The number of trials that were found.
@@ -249,28 +247,43 @@ impl StoredTrials {
         )))
     }
 
-    /// Renames the damaged parts, so that they are kept but not read again, and removes the
-    /// temporary files of killed writers.
-    pub(crate) fn clean_up(&self, folder: &Folder) {
+    /// Renames the damaged parts, so that they are kept but not read, and removes the temporary
+    /// files of killed writers. Returns a warning for each damaged part.
+    #[must_use]
+    pub(crate) fn clean_up(&self, folder: &Folder) -> Vec<String> {
+        let mut warnings = Vec::new();
         for path in &self.damaged {
-            // Another shard may have been quicker, and a file that stays does no harm.
-            let _ = fs::rename(path, path.with_extension("damaged"));
+            let mut warning = damage_warning(path);
+            if let Some(new_path) = damaged::set_aside(path) {
+                warning += &format!(
+                    "; it is renamed to {}. If it is still being copied, the next run, report or \
+                     submit takes it back once it is whole",
+                    new_path.file_name().unwrap_or_default().display()
+                );
+            }
+            warnings.push(warning);
         }
         folder.remove_abandoned();
+        warnings
     }
 
     /// Cleans up if a damaged part would otherwise go on counting for [`Self::list`], so that its
-    /// trials would never be submitted again.
-    pub(crate) fn clean_up_hidden_damage(&self, folder: &Folder) -> Result<()> {
-        if !self.damaged.is_empty() && !is_always_verified(folder)? {
-            self.clean_up(folder);
+    /// trials would never be submitted again. Returns a warning for each damaged part.
+    pub(crate) fn clean_up_hidden_damage(&self, folder: &Folder) -> Result<Vec<String>> {
+        if self.damaged.is_empty() || is_always_verified(folder)? {
+            return Ok(self.warnings());
         }
-        Ok(())
+        Ok(self.clean_up(folder))
     }
 }
 
+fn damage_warning(part: &Path) -> String {
+    let part = part.display();
+    format!("{part} is truncated or corrupt, so its trials count as missing")
+}
+
 /// Whether a folder's parts are small enough to be verified whenever they are listed.
-fn is_always_verified(folder: &Folder) -> Result<bool> {
+pub(super) fn is_always_verified(folder: &Folder) -> Result<bool> {
     let mut bytes = 0;
     for path in listing::part_files(&folder.parts())? {
         bytes += path.metadata().map_or(0, |metadata| metadata.len());

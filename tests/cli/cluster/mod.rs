@@ -4,6 +4,7 @@ mod fake_site;
 mod fake_slurm;
 mod replay;
 mod report_jobs;
+mod resubmitting;
 mod sandbox;
 mod slurm;
 mod suite;

@@ -32,10 +32,11 @@ fn run_jobs_from(site: &FakeSlurm, first: usize) -> Vec<String> {
 fn assert_same_as_local_run(site: &FakeSlurm) {
     site.run("run c.toml --out clean").ok();
     site.0.assert_same_tables("r", "clean");
-    assert_eq!(
-        site.0.text("r/report.html"),
-        site.0.text("clean/report.html")
-    );
+    for name in ["report.html", ".report.json"] {
+        let [cluster, local] =
+            ["r", "clean"].map(|folder| site.0.text(&format!("{folder}/{name}")));
+        assert_eq!(cluster, local);
+    }
 }
 
 #[test]

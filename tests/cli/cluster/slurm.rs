@@ -91,7 +91,7 @@ fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
     scratch.write("p.csv", points);
     scratch
         .run(&format!("{submit} --wait"))
-        .assert_exit(0, &["Submitted the report as job", "holds"]);
+        .assert_exit(0, &["nothing is submitted", "holds"]);
 }
 
 #[test]

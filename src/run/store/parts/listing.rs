@@ -61,11 +61,16 @@ pub(in crate::run::store) fn indexed_trials(parts: &Path) -> Result<RangesByCell
 
 /// The paths of all parts in the folder `parts`, sorted. A folder that does not exist has none.
 pub(in crate::run::store) fn part_files(parts: &Path) -> Result<Vec<PathBuf>> {
+    files_with_extension(parts, name::EXTENSION)
+}
+
+/// The paths of all files in the folder `parts` that have this `extension`, sorted.
+pub(super) fn files_with_extension(parts: &Path, extension: &str) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     // On a network file system the listing may have to be tried again.
     let listing = files::retry_if_stale(|| {
         paths.clear();
-        collect_parts(parts, &mut paths)
+        collect_files(parts, extension, &mut paths)
     });
     if let Err(error) = listing
         && error.kind() != io::ErrorKind::NotFound
@@ -77,16 +82,16 @@ pub(in crate::run::store) fn part_files(parts: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Adds the parts in `folder` to `paths`. Subfolders are searched too, since copying another
-/// machine's `parts` may put its files in one.
-fn collect_parts(folder: &Path, paths: &mut Vec<PathBuf>) -> io::Result<()> {
+/// Adds the files in `folder` that have this `extension` to `paths`. Subfolders are searched too,
+/// since copying another machine's `parts` may put its files in one.
+fn collect_files(folder: &Path, extension: &str, paths: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let path = entry.path();
         // An unknown type is no error: a temporary file may be gone by now.
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            collect_parts(&path, paths)?;
-        } else if path.extension() == Some(name::EXTENSION.as_ref()) {
+            collect_files(&path, extension, paths)?;
+        } else if path.extension() == Some(extension.as_ref()) {
             paths.push(path);
         }
     }

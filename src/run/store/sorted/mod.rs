@@ -23,6 +23,7 @@ pub(crate) use cursor::RowCursor;
 pub(super) use sorter::Conflict;
 pub(crate) use sorter::RowSorter;
 use spool::Spool;
+pub(crate) use spool::catch_read_failure;
 
 use super::trial_set::TrialSet;
 

@@ -192,9 +192,11 @@ fn two_results_for_one_trial_are_an_error() {
     *bytes.iter_mut().nth_back(1).unwrap() += 1;
     bytes.extend(sha2::Sha256::digest(&bytes));
     scratch.write("r/parts/other.part", bytes);
-    scratch
-        .run("report r")
-        .assert_exit(3, &["different results", "other.part"]);
+    for words in ["report r", "status r", "run c.toml --out r --dry-run"] {
+        scratch
+            .run(words)
+            .assert_exit(3, &["different results", "other.part"]);
+    }
 }
 
 #[test]

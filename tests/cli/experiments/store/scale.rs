@@ -97,3 +97,69 @@ fn a_cell_of_several_row_groups_has_each_trial_in_its_place() {
     }
     assert_eq!(next_trial, [270_000, 3]);
 }
+
+#[test]
+fn a_part_that_was_set_aside_while_it_was_copied_in_is_taken_back() {
+    let scratch = Scratch::with_config(SMALL_CONFIG);
+    scratch.run("run c.toml --out r").ok();
+    let part = files_in_parts(&scratch, ".part").remove(0);
+    let bytes = scratch.bytes(&part);
+    for command in ["report r", "run c.toml --out r"] {
+        let large = fs::File::create(scratch.path("r/parts/large.part")).unwrap();
+        large.set_len(40 << 20).unwrap();
+        scratch.write(&part, &bytes[..bytes.len() / 2]);
+        scratch
+            .run("report r")
+            .assert_exit(3, &["it is renamed to"]);
+        fs::remove_file(scratch.path("r/parts/large.damaged")).unwrap();
+        scratch.run("report r").assert_exit(3, &["203 of 203"]);
+
+        scratch.write(&part.replace(".part", ".damaged"), &bytes);
+        scratch.run(command).ok();
+        assert_eq!(scratch.list("r/parts").len(), 1);
+        assert_eq!(scratch.bytes(&part), bytes);
+    }
+}
+
+#[test]
+fn a_figure_that_links_cells_gets_its_own_stages() {
+    let sweep = "[[sweep]]\nfamily = 'boxes'\nw = 1\nn = 50\nalgorithm =";
+    let config = format!(
+        "trials = 20\nmin_trials = 10\n{sweep} 'rpe'\nprecision = 1e-6\n{sweep} 'probe-all'\n"
+    );
+    let scratch = Scratch::with_config(&config);
+    scratch.run("run c.toml --out r").ok();
+    let figure = "[[figure]]\nname = 'f'\nx = 'n'\ny = 'versus.probes'\n\
+        where = { algorithm = 'rpe' }\nversus = { algorithm = 'probe-all' }";
+    scratch.write("c.toml", config + figure);
+    scratch
+        .run("run c.toml --out r --dry-run")
+        .assert_exit(0, &["30 stored in r, 10 to run"]);
+}
+
+#[test]
+fn a_column_that_only_later_trials_name_is_in_no_table() {
+    let sweep = "family = 'boxes'\nn = 6\nw = 1\nalgorithm = 'command'\ncommand = 'sh a.sh'";
+    let scratch = Scratch::with_config(&format!("trials = 6\n[[sweep]]\n{sweep}"));
+    // The first two trials of all get `null`, and the later ones a value and another column.
+    let program = r#"while read -r line; do
+        echo >> COUNT
+        extras='"b":null'
+        [ "$(wc -l < COUNT)" -gt 2 ] && extras='"b":1,"a":2'
+        echo "{\"positive\":[],\"extras\":{$extras}}"
+    done"#;
+    let count = format!("'{}'", scratch.path("count").display());
+    scratch.write("a.sh", program.replace("COUNT", &count));
+    let run = |words: &str| {
+        scratch.write("count", "");
+        scratch
+            .run(&format!("run c.toml --allow-commands --threads 1 {words}"))
+            .ok();
+    };
+    run("--out r");
+    assert!(scratch.text("r/summary.csv").contains(",a_mean"));
+    run("--out r --set trials=2");
+    run("--out clean --set trials=2");
+    assert!(scratch.text("r/summary.csv").contains(",b_mean"));
+    scratch.assert_same_tables("r", "clean");
+}
