@@ -3,6 +3,7 @@
 //! A *question* is a family with its arguments, and a goal. The file `bounds.json` has the bound of
 //! each question that was proved for the folder, so that no later run or report proves it again.
 //! Like the tables, that file can be made again, so one that cannot be used is simply replaced.
+//! A checksum beside each bound shows damage and edits, though not a forgery of both.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
 
 use super::runner::{Event, Observer};
 use super::store::{BOUNDS, Folder};
@@ -36,6 +38,14 @@ struct BoundsFile {
 struct StoredBound {
     question: BoundQuestion,
     lower_bound: f64,
+    #[serde(default)]
+    checksum: String,
+}
+
+/// The SHA-256 of a bound, its question and the [`REVISION`] of the proofs.
+fn checksum(question: &BoundQuestion, lower_bound: f64) -> String {
+    let content = format!("{REVISION} {} {}", question.key(), lower_bound.to_bits());
+    format!("{:x}", Sha256::digest(content))
 }
 
 /// Gives a plan its `lower_bound` values. Those that the results `folder` lacks are proved on some
@@ -157,18 +167,21 @@ fn prove_each(
 fn prove(question: BoundQuestion) -> Result<StoredBound> {
     let lower_bound = question.prove()?.value();
     Ok(StoredBound {
+        checksum: checksum(&question, lower_bound),
         question,
         lower_bound,
     })
 }
 
 /// The bounds in the file at `path`, by the keys of their questions. There are none if the file is
-/// missing, damaged, or of another revision.
+/// missing, damaged, or of another revision. A bound that does not match its checksum is left out.
 fn read(path: &Path) -> BTreeMap<String, StoredBound> {
     let bytes = files::read_shared(path).unwrap_or_default();
     match serde_json::from_slice::<BoundsFile>(&bytes) {
         Ok(file) if file.revision == REVISION => {
-            let bounds = file.bounds.into_iter();
+            let is_intact =
+                |it: &StoredBound| it.checksum == checksum(&it.question, it.lower_bound);
+            let bounds = file.bounds.into_iter().filter(is_intact);
             bounds.map(|bound| (bound.question.key(), bound)).collect()
         }
         _ => BTreeMap::new(),
