@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{CellComponent, CellFactory, StoredGoal, restore_args};
 use super::columns::name_for_partner;
-use super::config::keys::LOWER_BOUND;
+use super::config::keys::{BOUND_KEYS, LOWER_BOUND};
 use super::formula::{Formula, Operand};
 use super::sweep::to_operand;
-use super::{Claim, GridPoint, Plan, Registry, partner_column};
+use super::{Cell, Claim, GridPoint, Plan, Registry, Values, partner_column};
 use crate::bounds::proved::{self, ProvedBound};
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
@@ -138,11 +138,64 @@ impl Plan {
         values
     }
 
-    /// Gives each cell a column for each deferred value on which all its grid points agree.
+    /// The indexes of the cells whose grid points differ in their goals, or in having one.
+    pub(crate) fn cells_with_several_goals(&self) -> BTreeSet<usize> {
+        let mut first_goals = BTreeMap::new();
+        let mut cells = BTreeSet::new();
+        for point in &self.points {
+            let goal = point.bound.as_ref().map(|bound| &bound.goal);
+            if *first_goals.entry(point.cell).or_insert(goal) != goal {
+                cells.insert(point.cell);
+            }
+        }
+        cells
+    }
+
+    /// Takes `bound.ratio` and `bound.success` from the columns of each cell with several goals.
+    /// What the goals share would read as another goal: a ratio alone is an expected ratio.
+    pub(super) fn remove_partial_goals(&mut self) {
+        for cell in self.cells_with_several_goals() {
+            for key in BOUND_KEYS {
+                self.cells[cell].columns.remove(key);
+            }
+        }
+    }
+
+    /// For each cell and each of its goals, the values on which the grid points with both agree.
+    pub(crate) fn values_by_cell_and_goal(&self) -> Vec<(&Cell, Values)> {
+        let mut rows_by_cell: Vec<Vec<Values>> = vec![Vec::new(); self.cells.len()];
+        let mut positions = BTreeMap::new();
+        for point in self.points.iter().filter(|point| point.versus.is_none()) {
+            let Some(bound) = &point.bound else {
+                continue;
+            };
+            let rows = &mut rows_by_cell[point.cell];
+            let key = (point.cell, &bound.goal.ratio, &bound.goal.success);
+            let position = *positions.entry(key).or_insert(rows.len());
+            match rows.get_mut(position) {
+                Some(row) => row.retain(|name, value| point.values.get(name) == Some(&*value)),
+                None => rows.push(point.values.clone()),
+            }
+        }
+        let mut all_rows = Vec::new();
+        for (cell, rows) in self.cells.iter().zip(rows_by_cell) {
+            for mut row in rows {
+                row.insert(KIND_COLUMN.to_owned(), Value::Text(KIND.to_owned()));
+                all_rows.push((cell, row));
+            }
+        }
+        all_rows
+    }
+
+    /// Gives each cell with one goal a column for each deferred value on which all its grid points
+    /// agree.
     fn fill_columns(&mut self) {
         let mut points_by_cell = vec![Vec::new(); self.cells.len()];
         for point in &self.points {
             points_by_cell[point.cell].push(point);
+        }
+        for cell in self.cells_with_several_goals() {
+            points_by_cell[cell].clear();
         }
         for (cell, points) in self.cells.iter_mut().zip(points_by_cell) {
             let bounds = points.iter().filter_map(|point| point.bound.as_ref());

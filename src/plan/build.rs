@@ -16,7 +16,7 @@ use super::cells::{Grid, Workload};
 use super::config::keys::{
     ALGORITHM, FAMILY, FULL, SECTIONS, SEED, STOPPING_KEYS, TITLE, TOP_LEVEL_KEYS,
 };
-use super::config::{Config, TomlNode, TomlTable};
+use super::config::{Config, TomlNode, TomlTable, TomlValue};
 use super::outputs::{Claim, Figure, Pivot, Selector};
 use super::sweep::{self, Sweep, SweepTable};
 use super::{Plan, Registry};
@@ -75,7 +75,7 @@ impl Config {
         sweep::apply_overrides(&changes, &mut top, &mut tables, registry)?;
 
         // Expand the sweeps into grid points and cells.
-        let seed = top.optional(SEED, TomlNode::count)?.unwrap_or(0);
+        let seed = top.optional(SEED, read_seed)?.unwrap_or(0);
         let mut sweeps = Vec::new();
         for sweep in &tables {
             sweeps.push(Sweep::new(&sweep.table, &top, registry)?);
@@ -119,6 +119,7 @@ impl Config {
         };
         // The outputs are read, so the placeholders for `lower_bound` can go.
         plan.clear_bounds();
+        plan.remove_partial_goals();
         Ok(Workload {
             plan,
             prepared: grid.prepared,
@@ -153,6 +154,15 @@ fn check_top_level_keys(top: &TomlTable, registry: &Registry) -> Result<()> {
     }
     let known = [&TOP_LEVEL_KEYS[..], &STOPPING_KEYS, &SECTIONS].concat();
     top.check_keys("a config", &known)
+}
+
+/// Reads `seed`, which unlike the keys of a sweep cannot be a list or a range.
+fn read_seed(node: &TomlNode) -> Result<u64> {
+    if node.is_range() || matches!(node.value, TomlValue::List(_)) {
+        let error = node.origin.error("`seed` takes one value");
+        return Err(error.help("raise `trials`, or run once for each seed, with its own --out"));
+    }
+    node.count()
 }
 
 /// The `[[sweep]]` tables of a config, with dotted keys such as `let.m` in place of nested tables.

@@ -2,7 +2,8 @@
 //!
 //! `build.rs` leads through the steps. `config/` parses the TOML, `sweep/` works out the values at
 //! each grid point, `cells/` turns the grid points into cells with ids and seeds, and `outputs/`
-//! reads the claims, figures and tables. `bounds.rs` adds the proved lower bounds for a report.
+//! reads the claims, figures and tables. `bounds.rs` adds the proved lower bounds for a report, and
+//! `goals.rs` says which question each answers.
 
 mod bounds;
 mod build;
@@ -11,6 +12,7 @@ mod columns;
 pub(crate) mod config;
 mod families;
 pub(crate) mod formula;
+mod goals;
 mod older_releases;
 mod outputs;
 mod registry;
@@ -31,6 +33,7 @@ pub(crate) use columns::{
     column_of_either, is_name, partner_column,
 };
 pub(crate) use config::keys::{LOWER_BOUND, TOP_LEVEL_KEYS};
+pub(crate) use goals::{GoalPart, LEAST_COST, StatedGoal, describe_goals, short_fraction};
 pub(crate) use outputs::{
     Bounds, Claim, ClaimForm, Color, Figure, Pivot, SIGNIFICANT_DIGITS, is_file_name,
 };

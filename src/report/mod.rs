@@ -77,6 +77,9 @@ impl<'a> Report<'a> {
         let summary = tables::summary(measured, &self.summaries, TableBuilder::for_csv());
         summary.write_csv(&path("summary.csv"))?;
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
+        if plan.has_bounds() {
+            tables::write_bounds(&path("bounds.csv"), plan)?;
+        }
 
         // The config's figures, which are drawn in parallel.
         // `Symbols` gives each series of points one colour and shape for all the figures.
@@ -231,6 +234,7 @@ fn write_figure(
         image::missing_glyphs(&svg),
     ];
     let mut warnings: Vec<String> = possible_warnings.into_iter().flatten().collect();
+    warnings.extend(plot.goal_warnings.iter().cloned());
     warnings.extend(tex_markup::figure_warnings(figure));
     for warning in &mut warnings {
         *warning = format!("figure `{}`: {warning}", figure.name);

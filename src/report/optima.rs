@@ -6,24 +6,24 @@
 
 use std::collections::BTreeSet;
 
-use num_rational::BigRational;
-use num_traits::ToPrimitive as _;
-
-use crate::bounds::optimum::ALGORITHM as OPTIMAL;
 use crate::plan::formula::Formula;
-use crate::plan::{Cell, Figure, GridPoint, Pivot, Plan, column_of_either, partner_column};
-use crate::theory::math::fraction;
+use crate::plan::{
+    Cell, Figure, GridPoint, LEAST_COST, LOWER_BOUND, Pivot, Plan, StatedGoal, column_of_either,
+    partner_column, short_fraction,
+};
 use crate::theory::params::Value;
-
-/// The column in which `optimal` reports the optimum that its search has found.
-const LEAST_COST: &str = "least_cost";
-
-/// A longer number would be hard to read in a sentence. A rough choice.
-const MAX_NUMBER_CHARS: usize = 12;
 
 /// The notes on the tables of a whole plan.
 pub(crate) fn notes_on_plan(plan: &Plan) -> Vec<String> {
     let mut notes = Vec::from_iter(lower_bound_note(plan.points.iter()));
+    notes.extend(zero_note(plan.points.iter()));
+    if !plan.cells_with_several_goals().is_empty() {
+        notes.push(
+            "the summary has no goal or lower bound for a cell whose grid points differ in their \
+             goals; bounds.csv has a row for each cell and goal"
+                .to_owned(),
+        );
+    }
     notes.extend(least_cost_notes(plan.cells.iter()));
     notes
 }
@@ -55,9 +55,7 @@ pub(crate) fn notes_on_figure(plan: &Plan, figure: &Figure) -> Vec<String> {
 
 /// The notes on what a `[[table]]` shows.
 pub(crate) fn notes_on_table(plan: &Plan, table: &Pivot) -> Vec<String> {
-    let keys = table.rows.iter().chain(&table.columns);
-    let mut formulas: Vec<Formula> = keys.map(|key| Formula::from_name(key)).collect();
-    formulas.push(table.value.clone());
+    let formulas = table.formulas();
     let shown: Vec<_> = formulas
         .iter()
         .map(|formula| (formula, &table.points[..]))
@@ -84,7 +82,8 @@ fn notes_on_formulas(plan: &Plan, shown: &[(&Formula, &[usize])]) -> Vec<String>
             }
         }
     }
-    let mut notes = Vec::from_iter(lower_bound_note(bounded_points.into_iter()));
+    let mut notes = Vec::from_iter(lower_bound_note(bounded_points.iter().copied()));
+    notes.extend(zero_note(bounded_points.into_iter()));
     notes.extend(least_cost_notes(optimal_cells.into_iter()));
     notes
 }
@@ -124,33 +123,29 @@ fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<S
     ))
 }
 
+/// What a `lower_bound` of 0 means, if one of some grid points has it.
+fn zero_note<'a>(mut points: impl Iterator<Item = &'a GridPoint>) -> Option<String> {
+    let is_zero = |point: &GridPoint| {
+        point.bound.is_some() && point.values.get(LOWER_BOUND) == Some(&Value::Real(0.0))
+    };
+    let note = "where the lower bound is 0, nothing was proved; `monoprobe lower-bound --proved` \
+                says why";
+    points.any(is_zero).then(|| note.to_owned())
+}
+
 /// The one value of some `fractions`, as in `1.05` or `2/3`, if they are equal and short.
 fn common_number<'a>(fractions: impl Iterator<Item = &'a String>) -> Option<String> {
     let distinct = Vec::from_iter(BTreeSet::from_iter(fractions));
     let [text] = distinct[..] else {
         return None;
     };
-    let exact: Option<BigRational> = text.parse().ok();
-    let decimal = exact
-        .as_ref()
-        .and_then(BigRational::to_f64)
-        .unwrap_or(f64::NAN)
-        .to_string();
-    if decimal.len() <= MAX_NUMBER_CHARS && fraction::from_decimal(&decimal) == exact {
-        return Some(decimal);
-    }
-    (text.len() <= MAX_NUMBER_CHARS).then(|| text.clone())
+    short_fraction(text)
 }
 
 /// What `least_cost` is in some cells: a note for each of its two meanings that occurs.
 fn least_cost_notes<'a>(cells: impl Iterator<Item = &'a Cell>) -> Vec<String> {
-    let mut is_for_every_input = BTreeSet::new();
-    for cell in cells {
-        if cell.algorithm.name == OPTIMAL && cell.extra(LEAST_COST).is_some() {
-            let flag = cell.algorithm.parameters.0.get("every_input");
-            is_for_every_input.insert(flag == Some(&Value::Flag(true)));
-        }
-    }
+    let goals = cells.filter_map(StatedGoal::of_least_cost);
+    let is_for_every_input = BTreeSet::from_iter(goals.map(|goal| goal.is_for_every_input));
     let mut notes = Vec::new();
     if is_for_every_input.contains(&false) {
         let condition = if is_for_every_input.contains(&true) {

@@ -1,6 +1,7 @@
 //! The numbers in the outputs of a run: `summary.csv`, the figures, and each `[[table]]`. Every one
 //! is an [`Estimate`](super::Estimate) with a 95% interval. `report/` lays them out.
 
+mod curves;
 mod pivot;
 mod plot;
 mod summary;

@@ -7,9 +7,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::curves::{PlotCurve, marker_warning};
 use crate::analysis::{Estimate, Measurements};
 use crate::plan::formula::Formula;
-use crate::plan::{Figure, GridPoint};
+use crate::plan::{Figure, GridPoint, StatedGoal};
 
 /// All that a figure shows, before anything is drawn.
 pub(crate) struct Plot<'a> {
@@ -18,8 +19,10 @@ pub(crate) struct Plot<'a> {
     pub(crate) grid: Vec<&'a GridPoint>,
     /// The measured series, in the order of the config.
     pub(crate) series: Vec<Series<'a>>,
-    /// For each of the figure's curves, its lines.
-    pub(crate) curves: Vec<Vec<Series<'a>>>,
+    /// The figure's curves, of which one that would join different goals is split.
+    pub(crate) curves: Vec<PlotCurve<'a>>,
+    /// Warnings of values for different goals that a reader could not tell apart.
+    pub(crate) goal_warnings: Vec<String>,
 }
 
 /// The points that share an entry of the legend.
@@ -40,12 +43,15 @@ pub(crate) struct PlotPoint<'a> {
     pub(crate) y: Estimate,
     /// The value that the colour shows, in a heat map.
     pub(crate) color: Option<Estimate>,
+    /// The goals of the bounds and optima that the point's formulas name.
+    pub(crate) goals: BTreeSet<StatedGoal>,
 }
 
 impl Plot<'_> {
     /// A warning if a point has a value that no float shows.
     pub(crate) fn precision_warning(&self) -> Option<String> {
-        let all_series = self.series.iter().chain(self.curves.iter().flatten());
+        let lines = self.curves.iter().flat_map(|curve| &curve.lines);
+        let all_series = self.series.iter().chain(lines);
         let points = all_series.flat_map(|series| &series.points);
         let mut estimates = points.flat_map(PlotPoint::estimates);
         let loss = estimates.find_map(Estimate::precision_loss)?;
@@ -77,14 +83,27 @@ impl<'a> Measurements<'a> {
         let axes = [&figure.x, &figure.y];
         let series = self.series(figure, axes, &figure.series, &figure.points);
         let mut curves = Vec::new();
+        let mut goal_warnings = Vec::from_iter(marker_warning(&series));
         for curve in &figure.curves {
-            curves.push(self.series(figure, [&curve.x, &curve.y], &curve.series, &curve.points));
+            let whole = PlotCurve {
+                label: curve.label.clone(),
+                lines: self.series(figure, [&curve.x, &curve.y], &curve.series, &curve.points),
+            };
+            let parts = whole.parts_to_split_by();
+            if parts.is_empty() || self.plan.has_goal_on_every_input() {
+                curves.extend(whole.split(&parts));
+            } else {
+                // Earlier releases ran such a config, so the series in its CSV keep their names.
+                goal_warnings.push(whole.warning(&parts));
+                curves.push(whole);
+            }
         }
         Plot {
             figure,
             grid: grid.collect(),
             series,
             curves,
+            goal_warnings,
         }
     }
 
@@ -136,7 +155,8 @@ impl<'a> Measurements<'a> {
             let tile = is_tile.then(|| axes.map(|axis| grid_point.setting(axis).to_string()));
             let coordinates = [point.x.value.to_bits(), point.y.value.to_bits()];
             let cells = (grid_point.cell, grid_point.versus);
-            let appearance = (position, cells, point.panel.clone(), tile, coordinates);
+            let place = (point.panel.clone(), tile, coordinates);
+            let appearance = (position, cells, place, point.goals.clone());
             let has_trials = point.y.sample.count > 0.0;
             if has_trials && already_shown.insert(appearance) {
                 all_series[position].points.push(point);
@@ -161,8 +181,11 @@ impl<'a> Measurements<'a> {
             .text_position(grid)
             .map(|place| Formula::parse_valid(&place.to_string()));
         let estimate = |formula| self.quantity(formula, index).estimate(figure.quantile);
+        let mut formulas = vec![x, y];
+        formulas.extend(figure.color.iter().map(|color| &color.of));
         PlotPoint {
             grid,
+            goals: self.plan.goals_at(grid, &formulas),
             cell: &self.plan.cells[grid.cell].id,
             panel: grid.group_name(&figure.look.panels),
             // Without a quantile, the estimate is of the mean.

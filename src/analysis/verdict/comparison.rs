@@ -60,6 +60,8 @@ pub(super) struct Comparison {
     pub(super) statistic: ComparedStatistic,
     /// A lower bound, an upper bound, or both in that order.
     pub(super) bounds: Vec<FixedBound>,
+    /// The grid points at which the statistic is taken.
+    pub(super) points: Vec<usize>,
     /// The cells whose trials the statistic uses.
     pub(super) cells: Vec<usize>,
     /// Whether those cells have all their trials.

@@ -54,6 +54,7 @@ impl Measurements<'_> {
             bounds,
             is_complete: cells.iter().all(|&cell| self.is_complete(cell)),
             cells,
+            points: points.to_vec(),
         }
     }
 

@@ -49,10 +49,17 @@ impl InvariantFailure {
     }
 }
 
-/// Keeps the failure to report, with its cell: the failure with the worst verdict, and among equals
-/// the one of the first cell and trial.
-fn keep_worst(worst: &mut Option<(usize, InvariantFailure)>, new: (usize, InvariantFailure)) {
-    let rank = |(cell, failure): &(usize, InvariantFailure)| {
+/// A failure, with the indexes of its cell and its grid point.
+struct LocatedFailure {
+    cell: usize,
+    point: usize,
+    failure: InvariantFailure,
+}
+
+/// Keeps the failure to report, which is the one with the worst verdict, and among equals the one
+/// of the first cell and trial.
+fn keep_worst(worst: &mut Option<LocatedFailure>, new: LocatedFailure) {
+    let rank = |LocatedFailure { cell, failure, .. }: &LocatedFailure| {
         (failure.verdict(), Reverse((*cell, failure.trial())))
     };
     if worst.as_ref().is_none_or(|worst| rank(&new) > rank(worst)) {
@@ -70,7 +77,16 @@ impl<'a> Measurements<'a> {
         // repeat the same trials, so only one of them is taken.
         for point in self.distinct_points(&finding.claim.points, &[condition]) {
             let cell = self.plan.points[point].cell;
-            let mut fail = |failure| keep_worst(&mut worst, (cell, failure));
+            let mut fail = |failure| {
+                keep_worst(
+                    &mut worst,
+                    LocatedFailure {
+                        cell,
+                        point,
+                        failure,
+                    },
+                )
+            };
             let quantity = self.quantity(condition, point);
             if let Some(violation) = quantity.fixed_column_violation() {
                 fail(InvariantFailure::FixedColumnDiffers(violation));
@@ -99,7 +115,13 @@ impl<'a> Measurements<'a> {
             // Only the trials that the partner has too were evaluated.
             finding.trials = evaluated;
         }
-        if let Some((cell, failure)) = worst {
+        if let Some(LocatedFailure {
+            cell,
+            point,
+            failure,
+        }) = worst
+        {
+            finding.points = vec![point];
             finding.verdict = failure.verdict();
             finding.cell = Some(&self.plan.cells[cell]);
             finding.trial = failure.trial();

@@ -30,7 +30,7 @@ pub(super) use open_claims::OpenClaims;
 use super::Measurements;
 use super::evidence::Assumptions;
 use crate::plan::formula::Formula;
-use crate::plan::{Cell, Claim, ClaimForm};
+use crate::plan::{Cell, Claim, ClaimForm, StatedGoal};
 
 /// The probability that any of a claim's intervals misses: 1 less the confidence of 99.9%.
 const CLAIM_ALPHA: f64 = 0.001;
@@ -88,6 +88,10 @@ pub(crate) struct ClaimFinding<'a> {
     /// The cell that is nearest to failing. `None` for a slope, which is of all cells together, and
     /// for an invariant that no trial breaks.
     pub(crate) cell: Option<&'a Cell>,
+    /// The grid points that the evidence is about.
+    points: Vec<usize>,
+    /// The goals of the bounds and optima that the claim names at those grid points.
+    pub(crate) goals: BTreeSet<StatedGoal>,
     /// The first trial that breaks an invariant, or leaves it undefined.
     pub(crate) trial: Option<u64>,
     /// The mean or the slope. For an invariant, the fraction of the trials that keep it.
@@ -138,8 +142,17 @@ impl ClaimFinding<'_> {
 impl<'a> Measurements<'a> {
     /// Judges every claim of the plan.
     pub(crate) fn findings(&self) -> Vec<ClaimFinding<'a>> {
-        let judge = |claim| self.judge(claim, TrialsNeeded::Compute);
-        self.plan.claims.iter().map(judge).collect()
+        let mut findings = Vec::new();
+        for claim in &self.plan.claims {
+            let mut finding = self.judge(claim, TrialsNeeded::Compute);
+            let formulas = claim.form.formulas();
+            for &point in &finding.points {
+                let goals = self.plan.goals_at(&self.plan.points[point], &formulas);
+                finding.goals.extend(goals);
+            }
+            findings.push(finding);
+        }
+        findings
     }
 
     fn judge(&self, claim: &'a Claim, trials_needed: TrialsNeeded) -> ClaimFinding<'a> {
@@ -176,6 +189,8 @@ impl<'a> Measurements<'a> {
             obstacle: None,
             method: String::new(),
             cell: None,
+            points: claim.points.clone(),
+            goals: BTreeSet::new(),
             trial: None,
             estimate: f64::NAN,
             lo: f64::NAN,
@@ -235,6 +250,7 @@ impl<'a> Measurements<'a> {
         finding.is_approximate = outcome.is_approximate && !is_inconclusive;
         finding.method = worst.method_name(&outcome);
         finding.cell = worst.cell().map(|cell| &self.plan.cells[cell]);
+        finding.points.clone_from(&worst.points);
         finding.estimate = outcome.interval.value;
         finding.lo = outcome.interval.lo;
         finding.hi = outcome.interval.hi;

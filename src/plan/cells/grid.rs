@@ -246,6 +246,7 @@ impl GridBuilder<'_> {
         stopping_rule.merge_into(cell);
 
         self.factory.notes.extend(scope.rounding_warnings());
+        self.factory.notes.extend(scope.location_warnings());
         let point = GridPoint {
             // `finish` sets the index, once the cells are sorted.
             cell: 0,

@@ -60,6 +60,11 @@ impl TomlNode {
         Ok(items)
     }
 
+    /// Whether the whole value is a range.
+    pub(crate) fn is_range(&self) -> bool {
+        self.as_range().is_some()
+    }
+
     /// The function and the arguments, if the whole value is one call of a range's function.
     fn as_range(&self) -> Option<(&str, Vec<&str>)> {
         let TomlValue::Text(text) = &self.value else {

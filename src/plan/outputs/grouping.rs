@@ -109,26 +109,27 @@ impl Selector<'_> {
                 return Err(Error::input(format!(
                     "{} would share its {position} with a cell that differs in `{}`",
                     self.cells[point.cell].describe(),
-                    key_to_blame(point, first)
+                    self.key_to_blame(point, first)
                 )));
             }
         }
         Ok(())
+    }
+
+    /// The key that best tells the user how two grid points differ. A proved bound only follows
+    /// from such a key.
+    fn key_to_blame<'p>(&self, a: &'p GridPoint, b: &'p GridPoint) -> &'p str {
+        let mut keys = vec![FAMILY, ALGORITHM];
+        keys.extend(a.values.keys().chain(b.values.keys()).map(String::as_str));
+        keys.retain(|key| differ_in(key, a, b) && self.check_is_known_now(key).is_ok());
+        // `n` is the last choice, since it is often a formula of the key that was swept.
+        let other_than_n = keys.iter().find(|&&key| key != "n");
+        let best = other_than_n.or(keys.first());
+        best.copied().unwrap_or("a parameter")
     }
 }
 
 /// Whether a key has different values at two grid points.
 fn differ_in(key: &str, a: &GridPoint, b: &GridPoint) -> bool {
     a.values.get(key) != b.values.get(key)
-}
-
-/// The key that best tells the user how two grid points differ.
-fn key_to_blame<'a>(a: &'a GridPoint, b: &'a GridPoint) -> &'a str {
-    let mut keys = vec![FAMILY, ALGORITHM];
-    keys.extend(a.values.keys().chain(b.values.keys()).map(String::as_str));
-    keys.retain(|key| differ_in(key, a, b));
-    // `n` is the last choice, since it is often a formula of the key that was swept.
-    let other_than_n = keys.iter().find(|&&key| key != "n");
-    let best = other_than_n.or(keys.first());
-    best.copied().unwrap_or("a parameter")
 }

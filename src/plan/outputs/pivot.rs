@@ -70,6 +70,14 @@ impl Pivot {
         Ok(pivots)
     }
 
+    /// All that the table shows: the keys of its rows and columns, and its value.
+    pub(crate) fn formulas(&self) -> Vec<Formula> {
+        let keys = self.rows.iter().chain(&self.columns);
+        let mut formulas: Vec<Formula> = keys.map(|key| Formula::from_name(key)).collect();
+        formulas.push(self.value.clone());
+        formulas
+    }
+
     /// Reads the keys of one table, whose grid points have been selected.
     fn new(
         name: String,

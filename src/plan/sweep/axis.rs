@@ -18,7 +18,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::config::keys::SEED;
-use crate::plan::config::{TomlEntry, TomlNode, TomlTable};
+use crate::plan::config::{TomlEntry, TomlNode, TomlTable, TomlValue};
 use crate::plan::{Registry, is_name};
 use crate::theory::params::{Declaration, ParamKind, SweepKey};
 
@@ -184,11 +184,17 @@ fn unknown_key(
 ) -> Error {
     let key = entry.key.as_str();
     let help = if let Some(other) = registry.declaration_with(key) {
-        format!(
-            "it is a parameter of {}; for a variable of your own, write {}",
-            other.name,
-            SweepKey::Helper(key)
-        )
+        // As a helper, a flag such as `each_input` would be accepted and do nothing.
+        let is_flag = |node: &TomlNode| matches!(node.value, TomlValue::Flag(_));
+        let advice = if entry.node.items().iter().any(is_flag) {
+            format!("remove it, or use {} in this sweep", other.name)
+        } else {
+            format!(
+                "for a variable of your own, write {}",
+                SweepKey::Helper(key)
+            )
+        };
+        format!("it is a parameter of {}; {advice}", other.name)
     } else if key == SEED {
         "the seed goes at the top of the config, or after --seed".to_owned()
     } else {

@@ -8,12 +8,14 @@
 //!   the sweeps must be flattened.
 //! - A key `params.NAME` is a parameter for a user's own program, which runs as an algorithm.
 
-use super::table::{SweepTable, accepted_keys};
+use super::table::{FAMILIES_WITH_BOUNDS, SweepTable, accepted_keys};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::Registry;
-use crate::plan::config::keys::{ALGORITHM, BOUND_SUCCESS, FAMILY, STOPPING_KEYS, TOP_LEVEL_KEYS};
+use crate::plan::config::keys::{
+    ALGORITHM, BOUND_RATIO, BOUND_SUCCESS, FAMILY, STOPPING_KEYS, TOP_LEVEL_KEYS,
+};
 use crate::plan::config::{TomlEntry, TomlTable};
 use crate::theory::params::SweepKey;
 
@@ -94,6 +96,17 @@ fn prefixed_key(name: &str, sweep: &TomlTable) -> Option<String> {
 
 /// The error for an override that applies nowhere.
 fn unknown_override(change: &TomlEntry, sweeps: &[SweepTable], registry: &Registry) -> Error {
+    if change.key == BOUND_RATIO {
+        let families = FAMILIES_WITH_BOUNDS.join(", ");
+        let cause = "every sweep has a family for which no lower bound is proved";
+        let help = format!("`{BOUND_RATIO}` needs a sweep whose families are among {families}");
+        return change.key_origin.error(cause).help(help);
+    }
+    if change.key == BOUND_SUCCESS {
+        let cause = format!("no sweep has `{BOUND_RATIO}`, which `{BOUND_SUCCESS}` needs");
+        let help = format!("set that too, as in {BOUND_RATIO}=1");
+        return change.key_origin.error(cause).help(help);
+    }
     let mut known = Vec::new();
     known.extend(TOP_LEVEL_KEYS.map(str::to_owned));
     known.extend(STOPPING_KEYS.map(str::to_owned));

@@ -15,7 +15,7 @@ use crate::plan::config::keys::{ALGORITHM, BOUND_RATIO, BOUND_SUCCESS, FAMILY};
 use crate::theory::params::Declaration;
 
 /// The families whose sweeps gain a `lower_bound` from `--set bound.ratio=…`.
-const FAMILIES_WITH_BOUNDS: [&str; 3] = ["formula", "bernoulli", "boxes"];
+pub(super) const FAMILIES_WITH_BOUNDS: [&str; 3] = ["formula", "bernoulli", "boxes"];
 
 /// The flattened table of a sweep, with its key `aside` taken out.
 #[derive(Clone)]

@@ -156,7 +156,7 @@ fn mistakes_are_found_while_planning() {
         ),
         (
             &format!("{table}; rows = ['algorithm', 'lower_bound']"),
-            "would share its entry",
+            "would share its entry with a cell that differs in `n`",
         ),
         (
             "[[claim]]; mean = 'probes'; at_least = 'lower_bound'",
@@ -173,6 +173,32 @@ fn mistakes_are_found_while_planning() {
     let config = sweep("family = 'rpe-tight'; algorithm = 'rpe'; n = 4; bound.ratio = 1");
     let error = plan_with(&config, false, &[]).err().unwrap().to_string();
     assert!(error.contains("no `lower_bound` for rpe-tight"), "{error}");
+}
+
+#[test]
+fn a_key_that_cannot_apply_is_refused_with_its_true_cause() {
+    let pairs = "family = 'anomaly-pairs'; algorithm = 'rpe'; n = 8";
+    let each_input = format!("{pairs}; each_input = true");
+    for (keys, set, cause) in [
+        (pairs, "bound.ratio=1", "a family for which no lower bound"),
+        (BOXES, "bound.success=0.9", "no sweep has `bound.ratio`"),
+        (BOXES, "seed=range(1,3)", "`seed` takes one value"),
+        (BOXES, "seed=[1,2]", "`seed` takes one value"),
+        (&each_input, "seed=1", "remove it, or use file"),
+    ] {
+        let error = plan_with(&sweep(keys), false, &[set]).err().unwrap();
+        let text = error.to_string();
+        assert!(text.contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn a_key_that_hides_the_location_gets_a_warning() {
+    let keys = "family = 'formula'; algorithm = 'rpe'; locations = 3; size = '8^j'; rate = 0.2";
+    assert!(plan(&sweep(keys)).notes.is_empty());
+    let notes = plan(&sweep(&format!("{keys}; let.j = [1, 2]"))).notes;
+    assert_eq!(notes.len(), 1);
+    assert!(notes[0].starts_with("`size` is the same at every location"));
 }
 
 #[test]

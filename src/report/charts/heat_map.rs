@@ -92,6 +92,7 @@ pub(super) fn draw(
         x_label: figure.x_label.clone().unwrap_or_else(x_formula),
         y_label: figure.y_label.clone().unwrap_or_else(y_formula),
         grid,
+        may_turn_x_labels: false,
         panel_height: None,
         legend: Legend::ColourBar {
             scale: colour_scale.clone(),

@@ -150,6 +150,7 @@ impl<'a> Picture<'a> {
             x_label: axis_name(0),
             y_label: if d == 1 { String::new() } else { axis_name(1) },
             grid: PanelGrid::single(),
+            may_turn_x_labels: false,
             panel_height: Some(if d == 1 { STRIP_HEIGHT } else { PANEL_HEIGHT }),
             legend: legend(&shown, radius, d, has_chains, instance.k_star() > 0),
             notes: vec![note(

@@ -41,6 +41,9 @@ const CURVE_DASHES: [(f64, f64); 4] = [(7.0, 3.5), (1.8, 2.4), (13.0, 4.0), (4.0
 /// series.
 const CURVE_COLOURS: [RGBColor; 4] = [INK, GREY, COLOURS[3], COLOURS[4]];
 
+/// After this many curves, the dashes and colours repeat.
+const CURVE_STYLES: usize = 2 * CURVE_COLOURS.len();
+
 /// Returns the SVG, and a warning if some points have no place on the axes.
 pub(super) fn draw(
     plot: &Plot,
@@ -58,6 +61,9 @@ pub(super) fn draw(
         text.add_note(warning);
     }
     note_what_the_frame_cuts(plot, &scales, &mut text);
+    if plot.curves.len() > CURVE_STYLES.max(figure.curves.len()) {
+        text.add_note("there are so many goals that some curves look alike; the CSV names each");
+    }
 
     // One grid point stands for each series. These, `markers` and `plot.series` are in the same
     // order.
@@ -81,15 +87,16 @@ pub(super) fn draw(
         y_label: figure.y_label.clone().unwrap_or_else(y_formula),
         grid,
         panel_height: None,
-        legend: legend(figure, plan, &series, &markers, &style),
+        may_turn_x_labels: !figure.x_texts.is_empty(),
+        legend: legend(plot, plan, &series, &markers, &style),
         notes: text.notes,
     };
     let svg = layout.draw(|chart, panel| {
         let belongs_here = |point: &&PlotPoint| {
             panel_numbers.get(&point.panel) == Some(&panel) && is_drawable(figure, point)
         };
-        for (i, lines) in plot.curves.iter().enumerate() {
-            for line in lines {
+        for (i, curve) in plot.curves.iter().enumerate() {
+            for line in &curve.lines {
                 let vertices = line.points.iter().filter(belongs_here).map(values_of);
                 draw_curve(chart, vertices.collect(), curve_style(i, &style))?;
             }
@@ -141,7 +148,7 @@ fn measured_points<'a>(plot: &'a Plot) -> impl Iterator<Item = &'a PlotPoint<'a>
 
 /// The measured points, and the vertices of the curves.
 fn all_points<'a>(plot: &'a Plot) -> impl Iterator<Item = &'a PlotPoint<'a>> {
-    let lines = plot.curves.iter().flatten();
+    let lines = plot.curves.iter().flat_map(|curve| &curve.lines);
     measured_points(plot).chain(lines.flat_map(|line| &line.points))
 }
 
@@ -234,12 +241,13 @@ fn curve_style(index: usize, style: &Style) -> LineStyle {
 /// The legend of the series that have a name, and then of the curves. `series` has one grid point
 /// of each series, in the order of `markers`.
 fn legend(
-    figure: &Figure,
+    plot: &Plot,
     plan: &Plan,
     series: &[&GridPoint],
     markers: &[Marker],
     style: &Style,
 ) -> Legend {
+    let figure = plot.figure;
     let settings = SettingTexts::new(plan, &figure.series);
     let mut names = Vec::new();
     for point in series {
@@ -260,7 +268,7 @@ fn legend(
             entries.push((name, LegendSample::Marker(marker)));
         }
     }
-    for (i, curve) in figure.curves.iter().enumerate() {
+    for (i, curve) in plot.curves.iter().enumerate() {
         entries.push((
             curve.label.clone(),
             LegendSample::Line(curve_style(i, style)),

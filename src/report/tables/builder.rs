@@ -3,6 +3,8 @@
 //! A `Value` is the value of a key in a config, such as a number or a text. `Measurements` is a
 //! plan with its stored rows.
 
+use std::borrow::Borrow;
+use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
 
@@ -15,6 +17,7 @@ use crate::analysis::Measurements;
 use crate::error::Result;
 use crate::io::system::files;
 use crate::io::tables::polars_to_io_error;
+use crate::plan::{StatedGoal, describe_goals};
 use crate::theory::params::Value;
 
 /// A table under construction. All its columns must have the same length.
@@ -132,6 +135,23 @@ impl TableBuilder {
             let texts = flags.iter().map(|flag| Some(flag.to_string()));
             self.add_texts("approximate", texts);
         }
+    }
+
+    /// Adds the column `question`, but only if some row has a `lower_bound` or a `least_cost`. It
+    /// says what that is, from the row's goals. If a key has the name, it gains an underscore.
+    pub(super) fn add_questions(
+        &mut self,
+        goals: impl Iterator<Item = impl Borrow<BTreeSet<StatedGoal>>>,
+    ) {
+        let texts = Vec::from_iter(goals.map(|goals| describe_goals(goals.borrow())));
+        if texts.iter().all(Option::is_none) {
+            return;
+        }
+        let mut name = "question".to_owned();
+        while self.columns.iter().any(|it| it.name().as_str() == name) {
+            name.push('_');
+        }
+        self.add_texts(&name, texts);
     }
 
     /// If trials are missing, adds the column `partial`, which is true in every row. The table must

@@ -9,7 +9,7 @@ use super::builder::TableBuilder;
 use crate::plan::Cell;
 
 /// The settings that come before all others.
-const LEADING_SETTINGS: [&str; 2] = ["family", "algorithm"];
+pub(super) const LEADING_SETTINGS: [&str; 2] = ["family", "algorithm"];
 
 /// The names of the cells' settings: `family`, `algorithm`, and then the parameters and helpers in
 /// alphabetical order.

@@ -34,6 +34,7 @@ pub(crate) fn write_claims(
     let trials_needed = rows().map(|row| count_or_nan(row.trials_needed));
     table.add_counts("trials_needed", trials_needed);
     table.add_texts("statement", rows().map(|row| Some(row.claim.statement())));
+    table.add_questions(rows().map(|row| &row.goals));
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table.write_csv(path)

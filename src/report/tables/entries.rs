@@ -62,9 +62,12 @@ pub(crate) fn write_entries(
     // `round_entries` has the same keys as `table.entries`, so the two are in the same order.
     let rounded = round_entries(table).into_values();
     csv.add_texts("shown", rounded.map(|entry| Some(entry.text)));
-    // Two last columns are added only where needed: `approximate` if some interval is approximate,
-    // and `partial` if some of the plan's trials are missing.
+    // The last columns are added only where needed: `approximate` if some interval is approximate,
+    // `question` for a bound or an optimum, and `partial` if some of the plan's trials are missing.
     csv.mark_approximate(estimates().map(|each| each.is_approximate));
+    let formulas = pivot.formulas();
+    let formulas = Vec::from_iter(&formulas);
+    csv.add_questions(points().map(|point| measured.plan.goals_at(point, &formulas)));
     csv.mark_partial(measured);
     csv.write_csv(path)
 }

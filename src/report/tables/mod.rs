@@ -1,9 +1,10 @@
 //! The tables of a results folder.
 //!
 //! For programs, a [`builder`] collects the columns of `trials.parquet`, `summary.csv`,
-//! `claims.csv`, and the CSV of each figure and `[[table]]`. For people, a `[[table]]` is also
-//! rounded to a [`text_table`], which the page and [`latex`] show.
+//! `claims.csv`, `bounds.csv`, and the CSV of each figure and `[[table]]`. For people, a
+//! `[[table]]` is also rounded to a [`text_table`], which the page and [`latex`] show.
 
+mod bounds;
 pub(crate) mod builder;
 mod cells;
 mod claims;
@@ -15,6 +16,7 @@ mod summary;
 pub(crate) mod text_table;
 mod trials;
 
+pub(super) use self::bounds::write_bounds;
 pub(super) use self::cells::setting_names;
 pub(super) use self::claims::write_claims;
 pub(super) use self::entries::write_entries;

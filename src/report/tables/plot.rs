@@ -65,6 +65,7 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     if let Some(level) = figure.quantile {
         table.add_reals("quantile", vec![level; rows.len()]);
     }
+    table.add_questions(points().map(|point| &point.goals));
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table.write_csv(path)
@@ -82,9 +83,8 @@ fn plot_rows<'a>(plot: &'a Plot) -> Vec<PlotRow<'a>> {
             });
         }
     }
-    // `plot.curves` has the lines of each of the figure's curves, in the same order.
-    for (curve, lines) in plot.figure.curves.iter().zip(&plot.curves) {
-        for line in lines {
+    for curve in &plot.curves {
+        for line in &curve.lines {
             let name = if line.name.is_empty() {
                 curve.label.clone()
             } else {

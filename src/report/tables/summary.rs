@@ -7,10 +7,12 @@
 //! helpers. A `Summary` holds one cell's statistics, with an `Estimate` for each measured column: a
 //! mean with its confidence interval.
 
+use std::collections::BTreeSet;
+
 use super::builder::{TableBuilder, interval_end};
 use super::cells::{add_cell_columns, setting_names};
 use crate::analysis::{Estimate, Measurements, Summary};
-use crate::plan::{ALGORITHM_COLUMNS, INSTANCE_COLUMNS, STATISTICS};
+use crate::plan::{ALGORITHM_COLUMNS, INSTANCE_COLUMNS, STATISTICS, StatedGoal};
 
 /// Fills an empty `table` with a row for each cell. `summaries` must be in the order of the plan's
 /// cells.
@@ -51,6 +53,9 @@ pub(crate) fn summary(
         let heading = unused_name("approximate".to_owned(), &settings);
         table.add_texts(&heading, approximate);
     }
+    // What each cell's `least_cost` is, if there is any.
+    let goals = cells.iter().map(StatedGoal::of_least_cost);
+    table.add_questions(goals.map(BTreeSet::from_iter));
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table

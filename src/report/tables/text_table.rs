@@ -15,6 +15,7 @@ use std::collections::BTreeSet;
 
 use super::rounding::{round_entries, shows_lower_bound};
 use crate::analysis::{Measurements, PivotEntries};
+use crate::plan::Plan;
 use crate::report::settings::SettingTexts;
 use crate::report::{optima, typeset};
 
@@ -56,7 +57,7 @@ impl TextTable {
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
         let (body, footnotes) = body_rows(table, &settings);
 
-        let mut notes = vec![describe_entries(table)];
+        let mut notes = vec![describe_entries(table, measured.plan)];
         for Footnote { sign, note } in footnotes {
             notes.push(format!("{sign} {note}"));
         }
@@ -148,7 +149,7 @@ fn body_rows(
 }
 
 /// The first note below a table, which says what its entries are.
-fn describe_entries(table: &PivotEntries) -> String {
+fn describe_entries(table: &PivotEntries, plan: &Plan) -> String {
     let pivot = table.pivot;
     let statistic = typeset::statistic(&pivot.value, pivot.quantile);
     let mut note = format!("Each entry: {statistic}");
@@ -157,10 +158,17 @@ fn describe_entries(table: &PivotEntries) -> String {
     }
     if shows_lower_bound(table) {
         note += ", rounded down";
-    } else if pivot.digits.is_none() {
+    } else if pivot.digits.is_none() && !shows_exact_costs(table, plan) {
         note += ", to the last digit that its 95% interval supports";
     }
     note + "."
+}
+
+/// Whether every entry follows from a `lower_bound` or a `least_cost`, and has no interval.
+fn shows_exact_costs(table: &PivotEntries, plan: &Plan) -> bool {
+    table.entries.values().all(|(point, estimate)| {
+        estimate.margin() == 0.0 && !plan.goals_at(point, &[&table.pivot.value]).is_empty()
+    })
 }
 
 /// A sentence if trials are missing, and one for each different caveat of the table's cells.

@@ -10,7 +10,7 @@ use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart, one_line};
 use crate::plan::{Cell, INSTANCE_COLUMNS, Plan};
 use crate::report::tables::setting_names;
-use crate::report::typeset::{counted, number_rounded_down, numbers};
+use crate::report::typeset::{counted, number, number_rounded_down, numbers};
 use crate::theory::params::Value;
 
 /// The rows of a shortened table, which then fits on one screen.
@@ -123,9 +123,11 @@ fn setting_varies(cells: &[Cell], name: &str) -> bool {
 /// Each cell's value of the setting `name`. Long texts are clipped so that they still differ.
 fn setting_column(plan: &Plan, cells: &[&Cell], name: &str) -> Vec<String> {
     let is_lower_bound = plan.is_lower_bound(name);
+    let follows_from_bound = plan.deferred_columns().contains(name);
     let full_text = |cell: &&Cell| match cell.columns.get(name) {
         Some(Value::Text(text)) => text.clone(),
         Some(&Value::Real(bound)) if is_lower_bound => number_rounded_down(bound),
+        Some(&Value::Real(computed)) if follows_from_bound => number(computed),
         Some(value) => value.brief(),
         None => String::new(),
     };

@@ -13,7 +13,7 @@
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::formula::Formula;
-use crate::plan::{Cell, ClaimForm, LOWER_BOUND, column_of_either};
+use crate::plan::{Cell, ClaimForm, LOWER_BOUND, column_of_either, describe_goals};
 use crate::report::digits::{ALL_DIGITS, USUAL_DIGITS, round_down};
 use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
 
@@ -71,8 +71,19 @@ fn with_evidence(line: &str, evidence: &str) -> String {
     format!("{line}\n{indent}{evidence}")
 }
 
-/// What a verdict rests on, in a sentence or two.
+/// What a verdict rests on, in a few sentences.
 pub(crate) fn evidence(finding: &ClaimFinding) -> String {
+    let mut text = evidence_from_trials(finding);
+    // A cell's settings give the goal of its `least_cost`, but not that of a `lower_bound`.
+    if finding.goals.iter().any(|goal| goal.is_of_bound)
+        && let Some(goals) = describe_goals(&finding.goals)
+    {
+        text += &format!(" Here {goals}.");
+    }
+    text
+}
+
+fn evidence_from_trials(finding: &ClaimFinding) -> String {
     if let Some(obstacle) = &finding.obstacle {
         return sentence(obstacle);
     }

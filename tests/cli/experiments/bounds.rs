@@ -96,20 +96,27 @@ fn only_a_report_proves_bounds_and_it_keeps_them() {
         scratch.text("whole/bounds.json")
     );
 
-    // A bound that is stored is not proved again.
-    let mut stored: serde_json::Value =
+    // Stored bounds are not proved again, which would write the file with its line breaks.
+    let intact: serde_json::Value =
         serde_json::from_str(&scratch.text("moved/bounds.json")).unwrap();
-    stored["bounds"][0]["lower_bound"] = 0.5.into();
-    scratch.write("moved/bounds.json", stored.to_string());
+    scratch.write("moved/bounds.json", intact.to_string());
     scratch.run("report moved").ok();
-    let summary = scratch.csv("moved/summary.csv");
-    assert_eq!(
-        summary
-            .iter()
-            .filter(|row| row["lower_bound"] == "0.5")
-            .count(),
-        2
-    );
+    assert_eq!(scratch.text("moved/bounds.json"), intact.to_string());
+
+    // One whose value has been changed, or moved to another question, is.
+    let (mut edited, mut swapped) = (intact.clone(), intact.clone());
+    edited["bounds"][0]["lower_bound"] = 1000.0.into();
+    for (to, from) in [(0, 1), (1, 0)] {
+        swapped["bounds"][to]["question"] = intact["bounds"][from]["question"].clone();
+    }
+    for damaged in [edited, swapped] {
+        scratch.write("moved/bounds.json", damaged.to_string());
+        scratch.run("report moved").ok();
+        for file in ["bounds.json", "bounds.csv", "summary.csv"] {
+            let [moved, whole] = ["moved", "whole"].map(|it| scratch.text(&format!("{it}/{file}")));
+            assert_eq!(moved, whole);
+        }
+    }
 }
 
 #[test]

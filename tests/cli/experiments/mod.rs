@@ -2,6 +2,7 @@
 
 mod bounds;
 mod claims;
+mod goals;
 #[cfg(unix)]
 mod planning;
 #[cfg(unix)]

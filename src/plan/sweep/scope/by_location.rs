@@ -75,6 +75,27 @@ impl Scope<'_> {
         }
     }
 
+    /// A warning for each parameter whose formula names `j`, if a key of the sweep has taken that
+    /// name from the location.
+    pub(crate) fn location_warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if !self.is_defined(LOCATION) {
+            return warnings;
+        }
+        for (name, node) in &self.written {
+            if self.may_vary_by_location(name)
+                && let Ok(formula) = node.formula()
+                && formula.names().any(|used| used == LOCATION)
+            {
+                warnings.push(format!(
+                    "`{name}` is the same at every location, since its {LOCATION} is the sweep's \
+                     key of that name; rename that key if the location is meant"
+                ));
+            }
+        }
+        warnings
+    }
+
     /// Whether the key `name` has been worked out, and differs from location to location.
     pub(super) fn varies_by_location(&self, name: &str) -> bool {
         let is_text = matches!(self.resolved.get(name), Some(ResolvedValue::Text(_)));

@@ -161,7 +161,7 @@ impl ChartAxis {
     }
 
     /// The value and the label of each major tick.
-    fn labels(&self) -> impl Iterator<Item = (f64, &str)> {
+    pub(super) fn labels(&self) -> impl Iterator<Item = (f64, &str)> {
         self.ticks
             .iter()
             .filter_map(|tick| Some((tick.value, tick.label.as_deref()?)))

@@ -59,6 +59,8 @@ pub(crate) struct FigureLayout {
     pub(crate) grid: PanelGrid,
     /// The height of a panel, if it should not follow from its width.
     pub(crate) panel_height: Option<f64>,
+    /// Whether the labels of the x axis are turned on their side, if more of them then fit.
+    pub(crate) may_turn_x_labels: bool,
     pub(crate) legend: Legend,
     pub(crate) notes: Vec<String>,
 }
@@ -89,6 +91,7 @@ impl PanelGrid {
 /// The panels with their axes and their text, fitted to the width of the page.
 struct FittedGrid {
     x_axis: ChartAxis,
+    has_turned_x_labels: bool,
     y_axis: ChartAxis,
     y_label: Paragraph,
     titles: Vec<Paragraph>,
@@ -118,7 +121,10 @@ impl FigureLayout {
         let centre = grid.lefts[0].midpoint(grid.right);
         let title_centre = centre.min(style.width - style.margin - title.width() / 2.0);
         let x_label = Paragraph::wrap(&self.x_label, style.label_size, grid.right - grid.lefts[0]);
-        let x_label_top = grid.bottom + style.scaled(X_TICKS_HEIGHT);
+        let mut x_label_top = grid.bottom + style.scaled(X_TICKS_HEIGHT);
+        if grid.has_turned_x_labels {
+            x_label_top += grid.x_axis.widest_label() - style.tick_size;
+        }
         let legend_top = x_label_top + x_label.height() + style.scaled(GAP_ABOVE_LEGEND);
         let legend_bottom = legend_top + self.legend.height(style, centre);
         let mut bottom = legend_bottom + style.scaled(GAP_ABOVE_NOTES);
@@ -168,7 +174,12 @@ impl FigureLayout {
         // The pitch is the distance from one column's left side to the next one's.
         let pitch = (right - left + gap) / columns as f64;
         let width = pitch - gap;
-        let x_axis = ChartAxis::horizontal(&self.x_scale, width, style.tick_size);
+        let level = ChartAxis::horizontal(&self.x_scale, width, style.tick_size);
+        // Labels on their side need the same room as those of a vertical axis.
+        let turned = ChartAxis::vertical(&self.x_scale, width, style.tick_size);
+        let has_turned_x_labels =
+            self.may_turn_x_labels && turned.labels().count() > level.labels().count();
+        let x_axis = if has_turned_x_labels { turned } else { level };
         let lefts = (0..columns).map(|i| left + i as f64 * pitch).collect();
 
         // Each row starts below its highest title.
@@ -183,6 +194,7 @@ impl FigureLayout {
         }
         FittedGrid {
             x_axis,
+            has_turned_x_labels,
             y_axis,
             y_label,
             titles,
@@ -226,6 +238,7 @@ impl FittedGrid {
                 x_axis: &self.x_axis,
                 y_axis: &self.y_axis,
                 has_x_labels: i + columns >= self.titles.len(),
+                has_turned_x_labels: self.has_turned_x_labels,
                 has_y_labels: i % columns == 0,
                 max_overhang: style.scaled(MAX_LABEL_OVERHANG),
             };

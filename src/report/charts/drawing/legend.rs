@@ -182,6 +182,7 @@ fn draw_colour_bar(
         x_axis: &ChartAxis::horizontal_with(scale, width, style.tick_size, MAX_BAR_LABELS),
         y_axis: &ChartAxis::vertical(&Scale::blank(), style.scaled(BAR_HEIGHT), style.tick_size),
         has_x_labels: true,
+        has_turned_x_labels: false,
         has_y_labels: false,
         // The labels may reach as far as the nearer edge of the page.
         max_overhang: left.min(style.width - left - width),

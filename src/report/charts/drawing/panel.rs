@@ -6,12 +6,13 @@
 //! choices.
 
 use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
 
 use super::axis::ChartAxis;
 use super::elements::{closed_path, stroke};
 use super::style::{INK, Style};
 use super::svg::{DrawResult, Page, Point2d, pixel_at, pixels};
-use super::text::font;
+use super::text::{font, printable, text_style};
 
 const GRID_COLOUR: RGBColor = RGBColor(230, 230, 230);
 
@@ -46,6 +47,8 @@ pub(super) struct Panel<'a> {
     pub(super) x_axis: &'a ChartAxis,
     pub(super) y_axis: &'a ChartAxis,
     pub(super) has_x_labels: bool,
+    /// Whether the labels of the x axis lie on their side, and read from the bottom up.
+    pub(super) has_turned_x_labels: bool,
     pub(super) has_y_labels: bool,
     /// How far the labels of the x axis may reach past the sides of the frame.
     pub(super) max_overhang: f64,
@@ -79,6 +82,9 @@ impl Panel<'_> {
         let x_labels = x.label_positions(self.max_overhang);
         let mut labels = builder.build_cartesian_2d(x_labels, y.major_ticks())?;
         self.draw_labels(&mut labels, style)?;
+        if self.has_x_labels && self.has_turned_x_labels {
+            self.draw_turned_x_labels(page, style)?;
+        }
 
         let mut chart = builder.build_cartesian_2d(x.major_ticks(), y.major_ticks())?;
         let grid = stroke(GRID_COLOUR, style.scaled(GRID_WIDTH));
@@ -95,6 +101,19 @@ impl Panel<'_> {
         ))
     }
 
+    /// Plotters would centre a turned label on its anchor, so that half of it covered the data.
+    fn draw_turned_x_labels(&self, page: &Page, style: &Style) -> DrawResult {
+        let (left, top) = self.top_left;
+        let label_top = top + self.y_axis.length + style.scaled(X_LABEL_DISTANCE);
+        let turned =
+            text_style(style.tick_size, INK, HPos::Right).transform(FontTransform::Rotate270);
+        for (value, label) in self.x_axis.labels() {
+            let anchor = (left + self.x_axis.distance_to(value), label_top);
+            page.draw_text(&printable(label), &turned, pixel_at(anchor))?;
+        }
+        Ok(())
+    }
+
     fn draw_labels(&self, chart: &mut Chart, style: &Style) -> DrawResult {
         // Plotters puts a label at twice the length of its tick, which is invisible here.
         let tick_length = |label_distance: f64| pixels(style.scaled(label_distance) / 2.0);
@@ -105,7 +124,7 @@ impl Panel<'_> {
             .set_tick_mark_size(LabelAreaPosition::Bottom, tick_length(X_LABEL_DISTANCE))
             .set_tick_mark_size(LabelAreaPosition::Left, tick_length(Y_LABEL_DISTANCE))
             .y_label_offset(pixels(style.scaled(Y_LABEL_DROP)));
-        if !self.has_x_labels {
+        if !self.has_x_labels || self.has_turned_x_labels {
             mesh.disable_x_axis();
         }
         if !self.has_y_labels {

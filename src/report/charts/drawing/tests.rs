@@ -23,6 +23,7 @@ fn layout() -> FigureLayout {
         x_label: String::new(),
         y_label: String::new(),
         grid: PanelGrid::single(),
+        may_turn_x_labels: false,
         panel_height: None,
         legend: Legend::Entries(Vec::new()),
         notes: Vec::new(),
