@@ -6,7 +6,9 @@
 //! posterior mean *regret*, its mean error beyond the world's best threshold, of at most
 //! `max_ratio − 1` times the mean error of the worlds' best thresholds.
 //!
-//! Its ratio is measured, not promised: on small locations `k*` is well below that mean error.
+//! It answers the threshold with the least posterior mean error, in which the labels that it has
+//! seen count as they are. Its ratio is measured, not promised: on small locations `k*` is well below
+//! the mean error of the worlds' best thresholds.
 
 mod posterior;
 #[cfg(test)]
@@ -25,6 +27,10 @@ const MAX_PROBES_PER_CHAIN: u64 = 10_000_000;
 
 /// A rough number of probes on one chain, for the estimate of a trial's memory.
 const TYPICAL_PROBES_PER_CHAIN: f64 = 100.0;
+
+/// What every report says of it, since its cost is easily taken for an upper bound.
+const CAVEAT: &str = "bayes knows the family and aims at its ratio only on average, which it may \
+                      miss on small locations; its cost is no upper bound for a goal on every input";
 
 /// The declaration of the algorithm.
 pub(crate) fn algorithm() -> Algorithm {
@@ -48,13 +54,14 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 
     let worlds = Worlds::list(shape, extent, &|_| ())?;
     let search = GreedySearch::new(&worlds, args.real("max_ratio")?);
-    let learner = Learner::new(move |geometry, oracle, _| {
+    let mut learner = Learner::new(move |geometry, oracle, _| {
         let mut lowest_positives = Vec::new();
         for chain in geometry.chains() {
             lowest_positives.extend(search.run(chain, oracle)?);
         }
         Ok(Classifier::above(lowest_positives).into())
     });
+    learner.caveat = Some(CAVEAT.to_owned());
     let typical_probes = extent.w as f64 * TYPICAL_PROBES_PER_CHAIN;
     Ok(learner.probing(typical_probes.min(shape.n as f64)))
 }
@@ -93,19 +100,18 @@ impl GreedySearch {
     /// Probes a chain, and returns the lowest element that it calls positive, if any.
     fn run(&self, chain: Chain, oracle: &mut Oracle) -> Result<Option<u64>> {
         let mut posterior = Posterior::uniform(&self.models);
-        // The elements of a location are exchangeable, so they are probed in their order.
-        let mut probes_at = vec![0; self.sizes.len()];
         for _ in 0..=MAX_PROBES_PER_CHAIN {
-            let (threshold, regret) = posterior.best_threshold();
             let mut next_location = None;
-            if regret > self.allowed_regret {
-                next_location = posterior.most_informative(|j| probes_at[j] < self.sizes[j]);
+            if posterior.least_regret() > self.allowed_regret {
+                let has_elements_left = |j: usize| posterior.probes_at(j) < self.sizes[j];
+                next_location = posterior.most_informative(has_elements_left);
             }
             let Some(j) = next_location else {
+                let threshold = posterior.best_threshold();
                 return Ok(self.starts.get(threshold).map(|&rank| chain.element(rank)));
             };
-            let label = oracle.probe(chain.element(self.starts[j] + probes_at[j]))?;
-            probes_at[j] += 1;
+            // The elements of a location are exchangeable, so they are probed in their order.
+            let label = oracle.probe(chain.element(self.starts[j] + posterior.probes_at(j)))?;
             posterior.observe(j, label);
         }
         let cause = format!(

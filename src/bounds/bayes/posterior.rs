@@ -48,6 +48,8 @@ pub(super) struct Posterior<'a> {
     /// The worlds that are not ruled out, with their probabilities.
     possible: Vec<(&'a WorldModel, f64)>,
     likeliest: &'a WorldModel,
+    /// For each location, the numbers of negative and of positive labels seen.
+    seen: Vec<[u64; 2]>,
 }
 
 impl<'a> Posterior<'a> {
@@ -58,14 +60,18 @@ impl<'a> Posterior<'a> {
             ln_weights: vec![0.0; models.len()],
             possible: models.iter().map(|model| (model, probability)).collect(),
             likeliest: &models[0],
+            seen: vec![[0, 0]; models[0].rates.len()],
         }
     }
 
     /// Takes in the label of a new element at location `j`.
     pub(super) fn observe(&mut self, j: usize, label: Label) {
+        let side = usize::from(label.is_positive());
+        self.seen[j][side] += 1;
+
         let mut greatest = f64::NEG_INFINITY;
         for (model, ln_weight) in self.models.iter().zip(&mut self.ln_weights) {
-            *ln_weight += model.rates[j].logarithms()[usize::from(label.is_positive())];
+            *ln_weight += model.rates[j].logarithms()[side];
             if *ln_weight > greatest {
                 greatest = *ln_weight;
                 self.likeliest = model;
@@ -87,19 +93,44 @@ impl<'a> Posterior<'a> {
         }
     }
 
-    /// The lowest threshold with the least mean regret, and that regret.
-    pub(super) fn best_threshold(&self) -> (usize, f64) {
+    /// The number of labels seen at location `j`.
+    pub(super) fn probes_at(&self, j: usize) -> u64 {
+        self.seen[j].iter().sum()
+    }
+
+    /// The least mean regret of any threshold.
+    pub(super) fn least_regret(&self) -> f64 {
+        let regrets = self.mean_regrets().into_iter();
+        regrets.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The lowest threshold with the least mean error, given the labels seen.
+    pub(super) fn best_threshold(&self) -> usize {
+        // A regret counts each label at its rate. For the labels below a threshold that were seen,
+        // the correction puts their true errors in place of that.
+        let mut errors = self.mean_regrets();
+        let mut correction = 0.0;
+        for (j, &[negatives, positives]) in self.seen.iter().enumerate() {
+            let mut mean_rate = 0.0;
+            for &(model, probability) in &self.possible {
+                mean_rate += probability * model.rates[j].p();
+            }
+            let expected_positives = (negatives + positives) as f64 * mean_rate;
+            correction += 2.0 * (positives as f64 - expected_positives);
+            errors[j + 1] += correction;
+        }
+        let order = |&s: &usize, &t: &usize| errors[s].total_cmp(&errors[t]);
+        (0..errors.len()).min_by(order).unwrap_or(0)
+    }
+
+    fn mean_regrets(&self) -> Vec<f64> {
         let mut means = vec![0.0; self.likeliest.regrets.len()];
         for &(model, probability) in &self.possible {
             for (mean, regret) in means.iter_mut().zip(&model.regrets) {
                 *mean += probability * regret;
             }
         }
-        let least = means
-            .into_iter()
-            .enumerate()
-            .min_by(|a, b| a.1.total_cmp(&b.1));
-        least.expect("a chain has thresholds")
+        means
     }
 
     /// The lowest open location whose label has the most mutual information with the world. `None`

@@ -103,10 +103,12 @@ proptest! {
         let search = GreedySearch::new(&worlds(&sizes, &rates), 1.0);
         let mut posterior = Posterior::uniform(&search.models);
         let mut weights = vec![1.0; rates.len()];
+        let mut labels = Vec::new();
         for (j, is_positive) in seen {
             let chance = |row: &Vec<f64>| if is_positive { row[j] } else { 1.0 - row[j] };
             let next: Vec<f64> = rates.iter().zip(&weights).map(|(r, w)| w * chance(r)).collect();
-            if next.iter().any(|&weight| weight > 0.0) {
+            if posterior.probes_at(j) < sizes[j] && next.iter().any(|&weight| weight > 0.0) {
+                labels.push((j, is_positive));
                 weights = next;
                 posterior.observe(j, Label::from(is_positive));
             }
@@ -128,8 +130,16 @@ proptest! {
         };
         let least_error = |row: &Vec<f64>| (0..4).map(|t| error(row, t)).fold(f64::MAX, f64::min);
         let regret = |t: usize| mean(&|row| error(row, t) - least_error(row));
-        let (threshold, least_regret) = posterior.best_threshold();
-        prop_assert!((regret(threshold) - least_regret).abs() < 1e-12);
-        prop_assert!((0..4).all(|t| regret(t) > least_regret - 1e-12));
+        let least_regret = (0..4).map(regret).fold(f64::MAX, f64::min);
+        prop_assert!((posterior.least_regret() - least_regret).abs() < 1e-12);
+
+        let true_error = |t: usize| {
+            let wrong = |j: usize| mean(&|row| if j < t { row[j] } else { 1.0 - row[j] });
+            let unseen = (0..3).map(|j| (sizes[j] - posterior.probes_at(j)) as f64 * wrong(j));
+            let seen = labels.iter().filter(|&&(j, is_positive)| is_positive == (j < t));
+            unseen.sum::<f64>() + seen.count() as f64
+        };
+        let chosen = true_error(posterior.best_threshold());
+        prop_assert!((0..4).all(|t| true_error(t) > chosen - 1e-12));
     }
 }
