@@ -26,7 +26,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use bounds::BoundQuestion;
 pub(crate) use cells::{
-    Cell, GridPoint, PreparedCell, Workload, first_of_each_group, single_cell, single_instance,
+    Cell, GridPoint, PreparedCell, Workload, first_of_each_group, single_cell, single_family,
+    single_instance,
 };
 pub(crate) use columns::{
     ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS,

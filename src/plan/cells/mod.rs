@@ -23,5 +23,5 @@ pub(super) use grid::Grid;
 pub(crate) use grid_point::{GridPoint, first_of_each_group};
 pub(super) use point_bound::StoredGoal;
 pub(super) use restore::{rebuild_cell, restore_args};
-pub(crate) use single::{single_cell, single_instance};
+pub(crate) use single::{single_cell, single_family, single_instance};
 pub(crate) use workload::{PreparedCell, Workload};

@@ -35,6 +35,35 @@ pub(crate) fn single_instance(
     seed: u64,
     commands: CommandPolicy,
 ) -> Result<(Args, Arc<Generator>, Random)> {
+    // An instance that is too large is blamed on the argument `n`.
+    let check_memory = |generator: &Generator| {
+        check_trial_fits_in_memory(generator.shape.bytes, family).map_err(|error| error.about("n"))
+    };
+    prepare_family(registry, family, arguments, seed, commands, &check_memory)
+}
+
+/// Prepares a family of which no instance will be drawn, so that none has to fit in memory.
+pub(crate) fn single_family(
+    registry: &Registry,
+    family: &str,
+    arguments: &[String],
+    commands: CommandPolicy,
+) -> Result<(Args, Arc<Generator>)> {
+    let any_seed = 0;
+    let (args, generator, _) =
+        prepare_family(registry, family, arguments, any_seed, commands, &|_| Ok(()))?;
+    Ok((args, generator))
+}
+
+/// Does the work of [`single_instance`]. An error of `check` gets its place among the arguments.
+fn prepare_family(
+    registry: &Registry,
+    family: &str,
+    arguments: &[String],
+    seed: u64,
+    commands: CommandPolicy,
+    check: &dyn Fn(&Generator) -> Result<()>,
+) -> Result<(Args, Arc<Generator>, Random)> {
     // The arguments are a sweep with one grid point and no algorithm.
     let family = registry.family(family)?;
     let table = TomlTable::from_arguments(arguments)?.flattened();
@@ -53,9 +82,7 @@ pub(crate) fn single_instance(
     let locate = |error: Error| scope.locate(error, &table.origin);
     let args = args.map_err(locate)?;
     let generator = factory.generator(family, &args).map_err(locate)?;
-    // An instance that is too large is blamed on the argument `n`.
-    check_trial_fits_in_memory(generator.shape.bytes, family.name())
-        .map_err(|error| locate(error.about("n")))?;
+    check(&generator).map_err(locate)?;
 
     // `Role::Seed` asks for the hash that keys the instances' random streams, and not for an id.
     let instance_key = factory.hash_family(Role::Seed, family, &args).into_key();

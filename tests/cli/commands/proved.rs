@@ -56,6 +56,14 @@ fn a_method_that_proves_nothing_says_why() {
 }
 
 #[test]
+fn more_chains_than_a_trial_could_hold_are_no_obstacle() {
+    let json = Scratch::new()
+        .run("lower-bound boxes n=3e12 w=1e12 --proved --json")
+        .json();
+    assert!((1.9999e12..=2e12).contains(&json["bound"].as_f64().unwrap()));
+}
+
+#[test]
 fn of_too_many_worlds_a_spread_is_taken() {
     // Only the first and the last world have a rate that is far from ½.
     let json = Scratch::new()

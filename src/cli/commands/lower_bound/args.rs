@@ -46,6 +46,8 @@ pub(crate) struct LowerBoundArgs {
     #[arg(long)]
     pub(super) every_input: bool,
     /// Prove a lower bound for every input, for formula, bernoulli and boxes of any size
+    ///
+    /// It answers the question of --every-input, from below instead of exactly.
     #[arg(long, conflicts_with_all = ["every_input", "all_labellings", "trees"])]
     pub(super) proved: bool,
     /// Take every labelling of the file's points as the family; no label column is needed

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::io::programs::CommandPolicy;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
-use crate::plan::{Registry, single_instance};
+use crate::plan::{Registry, single_family};
 use crate::report::text::trees::TreePrinter;
 use crate::theory::math::fraction;
 use crate::theory::params::Args;
@@ -82,10 +82,11 @@ impl LoadedFamily {
             ));
         }
         let policy = CommandPolicy::allowed_if(args.allow_commands);
-        // Only the family's shape is needed. No instance is drawn, so the seed is arbitrary.
-        let seed = 0;
-        let (values, generator, _rng) =
-            single_instance(registry, &args.family, parameters, seed, policy)?;
+        let (values, generator) = single_family(registry, &args.family, parameters, policy)?;
+        if values.text("input").is_ok() && args.family == "file" {
+            let cause = "a lower bound is for a whole family, and `input` picks one of its inputs";
+            return Err(Error::input(cause).help("leave out `input`"));
+        }
         console::warn_all(&generator.notes);
         let family = Self {
             shape: generator.shape.clone(),

@@ -154,7 +154,7 @@ fn no_features(table: &DataTable, labels: &[usize], indexes: &[Option<IndexKind>
     }
     Error::input(format!("{} has no feature column", table.name)).help(
         "a point file has a column for each coordinate, separated by commas, tabs, semicolons or \
-         spaces",
+         spaces, and one of labels; a file without labels needs all_labellings (--all-labellings)",
     )
 }
 
