@@ -29,6 +29,8 @@ use crate::plan::{Cell, Plan, Registry, Workload};
 pub(super) const MANIFEST: &str = "manifest.json";
 pub(crate) const BOUNDS: &str = "bounds.json";
 pub(super) const REPORT_NOTE: &str = ".report.json";
+/// The table of lower bounds, which a report writes only for a plan that has some.
+pub(super) const BOUNDS_TABLE: &str = "bounds.csv";
 const PARTS: &str = "parts";
 const INPUTS: &str = "inputs";
 const FIGURES: &str = "figures";
@@ -232,6 +234,9 @@ impl Folder {
     /// The paths of all tables, figures and pages that a report on `plan` writes.
     pub(super) fn derived_files(&self, plan: &Plan) -> Vec<PathBuf> {
         let mut paths = Vec::from(DERIVED_FILES.map(|name| self.path.join(name)));
+        if plan.has_bounds() {
+            paths.push(self.path.join(BOUNDS_TABLE));
+        }
         for figure in &plan.figures {
             for extension in ["svg", "png", "pdf", "csv"] {
                 paths.push(self.figure(&figure.name, extension));

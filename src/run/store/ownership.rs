@@ -9,7 +9,8 @@
 use std::path::{Path, PathBuf};
 
 use super::folder::{
-    BOUNDS, DERIVED_FILES, Folder, MANIFEST, REPORT_NOTE, SUBFOLDERS, readable_entries,
+    BOUNDS, BOUNDS_TABLE, DERIVED_FILES, Folder, MANIFEST, REPORT_NOTE, SUBFOLDERS,
+    readable_entries,
 };
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
@@ -102,7 +103,7 @@ impl Folder {
 
 /// The names of the files and subfolders that a results folder owns.
 fn own_names() -> impl Iterator<Item = &'static str> {
-    [MANIFEST, BOUNDS, REPORT_NOTE]
+    [MANIFEST, BOUNDS, BOUNDS_TABLE, REPORT_NOTE]
         .into_iter()
         .chain(DERIVED_FILES)
         .chain(SUBFOLDERS)
