@@ -47,8 +47,8 @@ fn what_is_too_large_is_refused_with_its_limit() {
         ),
         (format!("{sweep}n = {}", nested("[", "]")), "recurs"),
         (
-            format!("{sweep}n = [1, 2]\ntrials = 1e9"),
-            "limit of 1000000000",
+            format!("{sweep}n = [1, 2]\ntrials = 1e11"),
+            "limit of 100000000000",
         ),
         (
             format!("{sweep}n = 1e12").replace("rpe", "probe-all"),

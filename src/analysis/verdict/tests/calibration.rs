@@ -143,6 +143,11 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
             "formula rpe; w = [1, 3]; locations = 1; size = 1e12; rate = 1e-3",
             &[("probes", "w"), ("ratio", "2 * (1 - 1e-3)")],
         ),
+        // bayes stops at a lead of 2 here, which a pair of probes reaches with the chance 0.82.
+        case(
+            "bernoulli bayes; w = [1, 3]; n = 'w * 1e12'; gamma = 0.8; max_ratio = 1.5",
+            &[("probes", "w * 2 / 0.82")],
+        ),
         case(
             "anomaly-pairs optimal; n = [4, 12]; success = 0.501",
             &[("probes", scan), ("error == k_star", "success")],
