@@ -47,7 +47,10 @@ def test_the_index_has_every_verdict_and_figure(browser, width):
         for path in SUITE.glob("*/claims.csv")
         for row in csv.DictReader(path.read_text().splitlines())
     ]
-    assert claims and all(f"{claim['verdict']} {claim['title']}" in text for claim in claims)
+    assert claims
+    for claim in claims:
+        mark = " (approximate)" if claim["method"].startswith("approximate") else ""
+        assert f"{claim['verdict']}{mark} {claim['title']}" in text
     assert page.locator("svg").count() == len(
         [*SUITE.glob("*/figures/*.svg"), *SUITE.glob("paper/*.svg")]
     )
