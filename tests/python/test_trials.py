@@ -75,7 +75,7 @@ def check_filters(path):
     def count(condition, *values):
         return duckdb.execute(
             f"select count(*) from read_parquet(?) where {condition}", [str(path), *values]
-        ).fetchone()
+        ).fetchall()[0]
 
     def scan(condition):
         return pl.scan_parquet(path).filter(condition).select("trial").collect().height
