@@ -8,7 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::plot::{PlotPoint, Series};
+use super::series::{PlotPoint, Series};
 use crate::plan::GoalPart::{self, Inputs, Ratio, Success};
 
 /// The parts by which a curve may be split, the fewest first.

@@ -4,8 +4,10 @@
 mod curves;
 mod pivot;
 mod plot;
+mod series;
 mod summary;
 
 pub(crate) use pivot::PivotEntries;
-pub(crate) use plot::{Plot, PlotPoint};
+pub(crate) use plot::Plot;
+pub(crate) use series::PlotPoint;
 pub(crate) use summary::Summary;

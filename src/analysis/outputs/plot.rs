@@ -8,9 +8,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::curves::{PlotCurve, marker_warning};
+use super::series::{PlotPoint, Series};
 use crate::analysis::{Estimate, Measurements};
 use crate::plan::formula::Formula;
-use crate::plan::{Figure, GridPoint, StatedGoal};
+use crate::plan::{Figure, GridPoint};
 
 /// All that a figure shows, before anything is drawn.
 pub(crate) struct Plot<'a> {
@@ -25,28 +26,6 @@ pub(crate) struct Plot<'a> {
     pub(crate) goal_warnings: Vec<String>,
 }
 
-/// The points that share an entry of the legend.
-pub(crate) struct Series<'a> {
-    pub(crate) name: String,
-    /// The points from left to right.
-    pub(crate) points: Vec<PlotPoint<'a>>,
-}
-
-/// One marker of a scatter plot, one tile of a heat map, or one point of a curve.
-pub(crate) struct PlotPoint<'a> {
-    pub(crate) grid: &'a GridPoint,
-    /// The id of the grid point's cell.
-    pub(crate) cell: &'a str,
-    /// The name of the point's panel, made of the values of the figure's `panels` keys.
-    pub(crate) panel: String,
-    pub(crate) x: Estimate,
-    pub(crate) y: Estimate,
-    /// The value that the colour shows, in a heat map.
-    pub(crate) color: Option<Estimate>,
-    /// The goals of the bounds and optima that the point's formulas name.
-    pub(crate) goals: BTreeSet<StatedGoal>,
-}
-
 impl Plot<'_> {
     /// A warning if a point has a value that no float shows.
     pub(crate) fn precision_warning(&self) -> Option<String> {
@@ -56,23 +35,6 @@ impl Plot<'_> {
         let mut estimates = points.flat_map(PlotPoint::estimates);
         let loss = estimates.find_map(Estimate::precision_loss)?;
         Some(loss.explanation("a value"))
-    }
-}
-
-impl PlotPoint<'_> {
-    /// The coordinate along an axis: x for axis 0, and y for axis 1.
-    pub(crate) fn along(&self, axis: usize) -> &Estimate {
-        [&self.x, &self.y][axis]
-    }
-
-    /// Whether any of the point's intervals is approximate.
-    pub(crate) fn is_approximate(&self) -> bool {
-        self.estimates().any(|estimate| estimate.is_approximate)
-    }
-
-    /// The point's x, its y, and its colour if it has one.
-    fn estimates(&self) -> impl Iterator<Item = &Estimate> {
-        [&self.x, &self.y].into_iter().chain(&self.color)
     }
 }
 
