@@ -8,7 +8,7 @@
 use crate::error::{Error, Result};
 use crate::theory::math::MAX_EXACT_INTEGER;
 use crate::theory::math::chance::Chance;
-use crate::theory::problem::{Chain, Shape};
+use crate::theory::problem::Shape;
 
 /// The most rates in a table: enough for 2,048 locations with a world for each boundary. Its users
 /// keep about 60 bytes for each rate.
@@ -100,8 +100,8 @@ impl Worlds {
     /// are done.
     pub(crate) fn list(shape: &Shape, extent: Extent, on_world: &dyn Fn(u64)) -> Result<Self> {
         extent.check_locations()?;
-        let geometry = shape.geometry().expect("a family of rates is on chains");
-        let chain = geometry.chains().next().expect("there is a chain");
+        let chains = shape.as_chains().expect("a family of rates is on chains");
+        let group = chains.groups().next().expect("there is a chain");
 
         let numbered_worlds = extent.worlds.min(MAX_EXACT_INTEGER) as u64;
         let numbers = spread(extent.listed_worlds(), numbered_worlds);
@@ -115,7 +115,7 @@ impl Worlds {
         }
         Ok(Self {
             w: extent.w,
-            sizes: location_sizes(chain),
+            sizes: group.sizes.iter().collect(),
             rates,
             numbers,
         })
@@ -143,15 +143,4 @@ pub(crate) fn spread(count: u64, end: u64) -> Vec<u64> {
 fn box_rates(points: u64, negatives: u64) -> Vec<Chance> {
     let rate = |point: u64| Chance::new(f64::from(point >= negatives));
     (0..points).map(rate).collect()
-}
-
-fn location_sizes(chain: Chain) -> Vec<u64> {
-    let mut sizes = Vec::new();
-    let mut rank = 0;
-    while rank < chain.len() {
-        let location = chain.location(rank);
-        sizes.push(location.end - location.start);
-        rank = location.end;
-    }
-    sizes
 }

@@ -1,14 +1,14 @@
 //! The algorithm `bayes`, which knows the family but not the input, and probes greedily.
 //!
 //! In a family of rates, each chain draws one of several equally likely *worlds*, which fixes the
-//! rate of positives at each location. `bayes` keeps the posterior over a chain's worlds, and probes
-//! the location whose label tells most about the world. It stops when some threshold has a
+//! rate of positives at each location. `bayes` keeps the posterior over a chain's worlds, and
+//! probes the location whose label tells most about the world. It stops when some threshold has a
 //! posterior mean *regret*, its mean error beyond the world's best threshold, of at most
 //! `max_ratio − 1` times the mean error of the worlds' best thresholds.
 //!
 //! It answers the threshold with the least posterior mean error, in which the labels that it has
-//! seen count as they are. Its ratio is measured, not promised: on small locations `k*` is well below
-//! the mean error of the worlds' best thresholds.
+//! seen count as they are. Its ratio is measured, not promised: on small locations `k*` is well
+//! below the mean error of the worlds' best thresholds.
 
 mod posterior;
 #[cfg(test)]
@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::theory::algorithms::specialised::bisect;
 use crate::theory::algorithms::{Algorithm, Learner};
 use crate::theory::params::{Args, Param};
-use crate::theory::problem::{Chain, Classifier, Oracle, Shape};
+use crate::theory::problem::{Chain, Classifier, LocationSizes, Oracle, Shape};
 
 /// The most probes on one chain. They are made one by one, and this many take about a gigabyte.
 const MAX_PROBES_PER_CHAIN: u64 = 10_000_000;
@@ -69,10 +69,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 /// The search on one chain.
 struct GreedySearch {
     models: Vec<WorldModel>,
-    /// The number of elements at each location.
-    sizes: Vec<u64>,
-    /// The rank of each location's first element.
-    starts: Vec<u64>,
+    sizes: LocationSizes,
     /// The search stops at a threshold with at most this posterior mean regret.
     allowed_regret: f64,
 }
@@ -82,18 +79,10 @@ impl GreedySearch {
         let model_of = |rates: &Vec<_>| WorldModel::new(&worlds.sizes, rates);
         let models: Vec<WorldModel> = worlds.rates.iter().map(model_of).collect();
         let total_error: f64 = models.iter().map(|model| model.least_error).sum();
-
-        let mut starts = Vec::new();
-        let mut start = 0;
-        for size in &worlds.sizes {
-            starts.push(start);
-            start += size;
-        }
         Self {
             allowed_regret: (max_ratio - 1.0) * total_error / models.len() as f64,
             models,
-            sizes: worlds.sizes.clone(),
-            starts,
+            sizes: LocationSizes::listed(&worlds.sizes),
         }
     }
 
@@ -103,15 +92,18 @@ impl GreedySearch {
         for _ in 0..=MAX_PROBES_PER_CHAIN {
             let mut next_location = None;
             if posterior.least_regret() > self.allowed_regret {
-                let has_elements_left = |j: usize| posterior.probes_at(j) < self.sizes[j];
+                let has_elements_left =
+                    |j: usize| posterior.probes_at(j) < self.sizes.size(j as u64);
                 next_location = posterior.most_informative(has_elements_left);
             }
             let Some(j) = next_location else {
-                let threshold = posterior.best_threshold();
-                return Ok(self.starts.get(threshold).map(|&rank| chain.element(rank)));
+                let threshold = posterior.best_threshold() as u64;
+                let has_positives = threshold < self.sizes.count();
+                return Ok(has_positives.then(|| chain.element(self.sizes.start(threshold))));
             };
             // The elements of a location are exchangeable, so they are probed in their order.
-            let label = oracle.probe(chain.element(self.starts[j] + posterior.probes_at(j)))?;
+            let rank = self.sizes.start(j as u64) + posterior.probes_at(j);
+            let label = oracle.probe(chain.element(rank))?;
             posterior.observe(j, label);
         }
         let cause = format!(

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value as Json, json};
 
 use super::align::aligned_table;
+use super::optimum::every_input::requirement_on_each_input;
 use crate::bounds::optimum::Goal;
 use crate::bounds::proved::{Certificate, ChangeCertificate, Method, Proof, ProvedBound};
 use crate::report::typeset::{counted, number, number_rounded_down, sentence};
@@ -23,12 +24,7 @@ pub(crate) fn text(n: u64, goal: &Goal, proved: &ProvedBound) -> String {
     } else {
         format!("{} worlds", number(extent.worlds))
     };
-    let requirement = match goal {
-        Goal::Success { ratio, success } => {
-            format!("error ≤ {ratio}·k* with probability ≥ {success}")
-        }
-        Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·k*"),
-    };
+    let requirement = requirement_on_each_input(goal);
     let bound = number_rounded_down(proved.value());
 
     let mut rows = vec![

@@ -39,12 +39,7 @@ pub(crate) fn text(
     let geometry = minimax.inputs[0].instance.geometry();
     let (n, w) = (geometry.n(), geometry.w());
     let inputs = counted(minimax.inputs.len() as u64, "distinct input");
-    let requirement = match goal {
-        Goal::Success { ratio, success } => {
-            format!("error ≤ {ratio}·k* with probability ≥ {success}")
-        }
-        Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·k*"),
-    };
+    let requirement = requirement_on_each_input(goal);
     let (answer, cost) = match minimax.exact_cost() {
         Some(cost) => ("exact".to_owned(), fraction(cost)),
         None => (enclosure_text(minimax), number(minimax.cost())),
@@ -64,6 +59,16 @@ pub(crate) fn text(
     }
     lines.extend(optimal_trees(minimax, printer));
     lines.join("\n")
+}
+
+/// What a goal asks of an algorithm on one input.
+pub(in crate::report::text) fn requirement_on_each_input(goal: &Goal) -> String {
+    match goal {
+        Goal::Success { ratio, success } => {
+            format!("error ≤ {ratio}·k* with probability ≥ {success}")
+        }
+        Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·k*"),
+    }
 }
 
 /// The two proved bounds, each rounded away from the other.
