@@ -23,6 +23,7 @@ use crate::report::{optima, typeset};
 const MISSING: &str = "–";
 
 /// A table of plain text, which the page and LaTeX each escape in their own way.
+#[derive(Default)]
 pub(crate) struct TextTable {
     pub(crate) title: Option<String>,
     /// The rows of headings. There is at least one, and all rows of the table are equally long.
