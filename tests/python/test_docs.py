@@ -1,7 +1,7 @@
 """Runs what the docs show, each page from top to bottom in a folder of its own.
 
 A `sh` block is run, unless its fence also says `skip`. A `toml` or `python` block is saved under
-the name in its first line.
+the name in its first line, or appended to that file if the line ends in ", continued".
 A `text` block after a `sh` block is its output: each of its lines must have been printed, up to any
 `…`.
 """
@@ -16,6 +16,20 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCED_BLOCK = re.compile(r"^```(.*?)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def save(block, folder):
+    name, is_continued = re.match(r"# (\S+)(, continued)?\n", block).groups()
+    with open(folder / name, "a" if is_continued else "w") as file:
+        file.write(block)
+
+
+def anchors(page):
+    """The anchors that GitHub gives to the headings of a page."""
+    prose = FENCED_BLOCK.sub("", page.read_text())
+    headings = re.findall(r"^#+ (.*)$", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -25,11 +39,9 @@ def test_its_commands_work(page, tmp_path):
     for path in Path(os.environ["MONOPROBE_DATA"]).resolve().glob("raw/**/*.*"):
         (tmp_path / path.name).symlink_to(path)
     output = None
-    for kind, block in re.findall(
-        r"^```(.*?)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE
-    ):
+    for kind, block in FENCED_BLOCK.findall(page.read_text()):
         if kind in ["toml", "python"]:
-            (tmp_path / re.match(r"# (\S+)\n", block)[1]).write_text(block)
+            save(block, tmp_path)
         elif kind == "sh":
             done = subprocess.run(
                 ["bash", "-eu", "-c", block],
@@ -46,10 +58,14 @@ def test_its_commands_work(page, tmp_path):
         output = " ".join((done.stdout + done.stderr).split()) if kind == "sh" else None
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_its_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    prose = FENCED_BLOCK.sub("", page.read_text())
+    for link in re.findall(r"\]\((?!https:)([^)]+)\)", prose):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
 
 
 @pytest.mark.parametrize("name", ["sweep", "coreset", "points"])
