@@ -208,6 +208,7 @@ impl Table1 {
             notes: vec![format!(
                 "The bounds are those of Table 1 in Yufei Tao, {TITLE}."
             )],
+            ..TextTable::default()
         };
         files::write(path, latex::table(&table, LATEX_ALIGNMENT))
     }
