@@ -32,6 +32,8 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_single_inputs: bool,
     /// Whether the `size` of a cell of the family `formula` depends on the location.
     pub(crate) has_unequal_sizes: bool,
+    /// Whether a figure has `font = "serif"`.
+    pub(crate) has_publishing_keys: bool,
 }
 
 impl PlanFeatures {
@@ -44,7 +46,8 @@ impl PlanFeatures {
             || self.has_text_axes
             || self.has_bounds
             || self.has_single_inputs
-            || self.has_unequal_sizes;
+            || self.has_unequal_sizes
+            || self.has_publishing_keys;
         let needs_format_2 = self.has_stages
             || self.has_tables
             || self.has_new_figure_keys

@@ -1,8 +1,8 @@
-//! Reads the keys that figures and tables have in common: `name` and `quantile`.
+//! Reads the keys that figures and tables have in common: `name`, `quantile` and flags.
 
 use crate::error::Result;
 use crate::error::quote::clipped;
-use crate::plan::config::{TomlNode, TomlTable};
+use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 
 /// The most bytes in the name of a figure or a table. File systems allow about 255, and an
 /// extension is still to be added.
@@ -41,6 +41,18 @@ pub(super) fn read_file_names(outputs: &[&TomlTable], kind: &str) -> Result<Vec<
         names.push(name);
     }
     Ok(names)
+}
+
+/// Reads a key that is true or false, and by default false.
+pub(super) fn read_flag(table: &TomlTable, key: &str) -> Result<bool> {
+    let Some(node) = table.get(key) else {
+        return Ok(false);
+    };
+    let TomlValue::Flag(flag) = node.value else {
+        let error = node.origin.error("true or false belongs here");
+        return Err(error.help(format!("write {key} = true")));
+    };
+    Ok(flag)
 }
 
 /// Reads the value of `quantile`, which asks for that quantile of the trials in place of the mean.

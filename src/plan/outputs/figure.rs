@@ -23,9 +23,10 @@ use crate::theory::params::Value;
 
 /// The keys that a figure may have.
 #[rustfmt::skip]
-const FIGURE_KEYS: [&str; 20] = [
+const FIGURE_KEYS: [&str; 21] = [
     "name", TITLE, "x", "y", "x_label", "y_label", "series", "log", WHERE, "curve", VERSUS,
     "quantile", "panels", "color", "color_label", "lines", "x_range", "y_range", "width", ASIDE,
+    "font",
 ];
 
 /// The keys that a heat map may not have.

@@ -12,9 +12,10 @@ use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
+use super::common_keys::read_flag;
 use super::selector::Selector;
 use crate::error::Result;
-use crate::plan::config::{TomlNode, TomlTable, TomlValue};
+use crate::plan::config::{TomlNode, TomlTable};
 
 /// The most panels in a figure. With more, each panel would be too small to read.
 const MAX_PANELS: usize = 64;
@@ -49,6 +50,23 @@ pub(crate) struct FigureLook {
     pub(crate) ranges: [Option<[f64; 2]>; 2],
     /// The width of the figure in inches, if the config gives one.
     pub(crate) width: Option<f64>,
+    #[serde(default, skip_serializing_if = "FigureFont::is_default")]
+    pub(crate) font: FigureFont,
+}
+
+/// The kind of font for all the text of a figure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FigureFont {
+    #[default]
+    Sans,
+    Serif,
+}
+
+impl FigureFont {
+    pub(crate) fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 impl FigureLook {
@@ -60,7 +78,7 @@ impl FigureLook {
         points: &[usize],
     ) -> Result<Self> {
         let width = table.optional("width", read_width)?;
-        let lines = table.optional("lines", read_lines)?.unwrap_or(false);
+        let lines = read_flag(table, "lines")?;
         let panels = match table.get("panels") {
             Some(node) => read_panels(node, width, selector, points)?,
             None => Vec::new(),
@@ -72,6 +90,7 @@ impl FigureLook {
             lines,
             ranges: [x_range, y_range],
             width,
+            font: table.optional("font", read_font)?.unwrap_or_default(),
         })
     }
 
@@ -104,13 +123,18 @@ fn read_width(node: &TomlNode) -> Result<f64> {
     Ok(width)
 }
 
-/// Reads `lines`.
-fn read_lines(node: &TomlNode) -> Result<bool> {
-    let TomlValue::Flag(flag) = node.value else {
-        let error = node.origin.error("true or false belongs here");
-        return Err(error.help("write lines = true"));
-    };
-    Ok(flag)
+/// Reads `font`.
+fn read_font(node: &TomlNode) -> Result<FigureFont> {
+    match node.text()?.as_str() {
+        "sans" => Ok(FigureFont::Sans),
+        "serif" => Ok(FigureFont::Serif),
+        _ => {
+            let error = node
+                .origin
+                .error("`font` names one of the two embedded fonts");
+            Err(error.help("write \"serif\" or \"sans\""))
+        }
+    }
 }
 
 /// Reads `panels`, and checks that the columns of panels fit into the figure's `width`.

@@ -15,6 +15,7 @@ use plotters::style::{Color as _, WHITE};
 use super::drawing::{
     Chart, DrawResult, FigureLayout, GREY, Legend, LineStyle, Scale, Style, heat_colour,
 };
+use super::figure_style::style_of;
 use super::panels;
 use super::title_and_notes::TitleAndNotes;
 use crate::analysis::{Plot, PlotPoint};
@@ -44,7 +45,7 @@ pub(super) fn draw(
     mut text: TitleAndNotes,
 ) -> Result<(String, Option<String>)> {
     let figure = plot.figure;
-    let style = Style::for_width(figure.look.width);
+    let style = style_of(figure);
     let (grid, panel_numbers) = panels::arrange(figure, plan, &style);
     let columns = distinct_settings(plot, &figure.x);
     let rows = distinct_settings(plot, &figure.y);

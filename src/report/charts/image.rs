@@ -1,15 +1,17 @@
-//! Writes an SVG to a file, as it is or as PNG or PDF. Only the embedded font is used, since a
+//! Writes an SVG to a file, as it is or as PNG or PDF. Only the embedded fonts are used, since a
 //! system's fonts would make the bytes depend on the machine.
 //!
-//! The *embedded font* is DejaVu Sans, which is compiled into the program. A *point* is 1/72 inch.
-//! A figure whose config gives a `width` in inches is for print, and any other is for the screen.
+//! The *embedded fonts* are DejaVu Sans and DejaVu Serif, which are compiled into the program. The
+//! sans font has more characters, and stands in where the serif font lacks one. A *point* is 1/72
+//! inch. A figure whose config gives a `width` in inches is for print, and any other is for the
+//! screen.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use resvg::{tiny_skia, usvg};
 
-use super::drawing::POINTS_PER_INCH;
+use super::drawing::{POINTS_PER_INCH, Typeface};
 use crate::error::{Error, Result};
 use crate::io::system::files;
 
@@ -77,30 +79,49 @@ pub(crate) fn warning(path: &Path, svg: &str) -> Option<String> {
     Some(format!("{}: {warning}", path.display()))
 }
 
-/// A warning that names the characters of an SVG which the embedded font lacks, if there are any.
+/// A warning that names the characters of an SVG which its embedded font lacks, if there are any.
 pub(crate) fn missing_glyphs(svg: &str) -> Option<String> {
-    let font = ttf_parser::Face::parse(dejavu::sans::regular(), 0);
-    let font = font.expect("the embedded font is valid");
+    let lacking = lacking_glyphs(Typeface::of_svg(svg), svg.chars());
+    let boxes = lacking_glyphs(Typeface::Sans, lacking.iter().copied());
+    if !boxes.is_empty() {
+        return Some(format!(
+            "the embedded font lacks {}, so PNG and PDF show boxes in their place; \
+             use the SVG, which takes its viewer's fonts",
+            listed(&boxes)
+        ));
+    }
+    if !lacking.is_empty() {
+        return Some(format!(
+            "the serif font lacks {}, so PNG and PDF set the texts that have them in the sans \
+             font; use other characters, or remove `font`",
+            listed(&lacking)
+        ));
+    }
+    None
+}
+
+/// The distinct characters of an SVG that a typeface does not have, in their order.
+fn lacking_glyphs(typeface: Typeface, characters: impl Iterator<Item = char>) -> Vec<char> {
+    let font = ttf_parser::Face::parse(typeface.data(), 0).expect("the embedded fonts are valid");
     let mut seen = BTreeSet::new();
-    let mut missing = Vec::new();
+    let mut lacking = Vec::new();
     // The markup is ASCII, so every other character is part of a text.
-    for c in svg.chars().filter(|c| !c.is_ascii()) {
+    for c in characters.filter(|c| !c.is_ascii()) {
         if seen.insert(c) && font.glyph_index(c).is_none() {
-            missing.push(c.to_string());
+            lacking.push(c);
         }
     }
-    if missing.is_empty() {
-        return None;
+    lacking
+}
+
+/// The first few of some characters, for a warning.
+fn listed(characters: &[char]) -> String {
+    let mut names: Vec<String> = characters.iter().map(char::to_string).collect();
+    if names.len() > MAX_NAMED_GLYPHS {
+        let unnamed = names.split_off(MAX_NAMED_GLYPHS);
+        names.push(format!("and {} more", unnamed.len()));
     }
-    if missing.len() > MAX_NAMED_GLYPHS {
-        let unnamed = missing.split_off(MAX_NAMED_GLYPHS);
-        missing.push(format!("and {} more", unnamed.len()));
-    }
-    Some(format!(
-        "the embedded font lacks {}, so PNG and PDF show boxes in their place; \
-         use the SVG, which takes its viewer's fonts",
-        missing.join(" ")
-    ))
+    names.join(" ")
 }
 
 /// Parses an SVG into a tree whose size is in points.
@@ -109,8 +130,11 @@ fn parse(svg: &str) -> Result<usvg::Tree, String> {
         dpi: POINTS_PER_INCH as f32,
         ..Default::default()
     };
-    let font = dejavu::sans::regular().to_vec();
-    options.fontdb_mut().load_font_data(font);
+    let fonts = options.fontdb_mut();
+    fonts.load_font_data(Typeface::Sans.data().to_vec());
+    if Typeface::of_svg(svg) == Typeface::Serif {
+        fonts.load_font_data(Typeface::Serif.data().to_vec());
+    }
     usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())
 }
 

@@ -4,6 +4,7 @@
 
 mod drawing;
 pub(super) mod figure;
+mod figure_style;
 mod heat_map;
 pub(super) mod hidden_keys;
 pub(crate) mod image;

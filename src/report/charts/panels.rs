@@ -77,7 +77,7 @@ fn titles_of(points: &[&GridPoint], key: &[String], settings: &SettingTexts) -> 
 
 /// The number of columns that puts the panels in the fewest rows, and fills those rows evenly.
 fn balanced_columns(panels: usize, style: &Style) -> usize {
-    let room_in_ems = style.width / style.tick_size - Y_AXIS_EMS;
+    let room_in_ems = style.width / style.tick_font.size - Y_AXIS_EMS;
     let fitting_columns = (room_in_ems / MIN_PANEL_EMS) as usize;
     let rows = panels.div_ceil(fitting_columns.clamp(1, MAX_COLUMNS));
     panels.div_ceil(rows)

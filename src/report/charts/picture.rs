@@ -9,9 +9,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::drawing::{
-    COLOURS, Chart, DrawResult, FigureLayout, GREY, INK, Legend, LegendSample, LineStyle, Marker,
-    MarkerShape, PanelGrid, Point2d, Scale, Style, pixel_at, pixels, printable, text_style,
-    text_width,
+    COLOURS, Chart, DrawResult, FigureLayout, Font, GREY, INK, Legend, LegendSample, LineStyle,
+    Marker, MarkerShape, PanelGrid, Point2d, Scale, Style, pixel_at, pixels, printable, text_style,
 };
 use crate::error::{Error, Result};
 use crate::theory::problem::{Classifier, Instance, Label, Points};
@@ -40,7 +39,7 @@ const MAX_RADIUS: f64 = 4.2;
 /// The radius of the ring around a misclassified point, in radii of its dot.
 const RING_RADIUS: f64 = 1.8;
 
-const NAME_SIZE: f64 = 10.0;
+const NAME_FONT: Font = Font::sans(10.0);
 /// A name stands to the lower right of its dot, clear of the ring and of a rising chain.
 const NAME_OFFSET: Point2d = (7.0, 9.0);
 
@@ -211,12 +210,12 @@ impl<'a> Picture<'a> {
         let (dx, dy) = NAME_OFFSET;
         let (dot_x, _) = area.map_coordinate(&location.at);
         let room = area.get_x_axis_pixel_range().end - dot_x;
-        let (offset, anchor) = if pixels(dx + text_width(&name, NAME_SIZE)) > room {
+        let (offset, anchor) = if pixels(dx + NAME_FONT.width_of(&name)) > room {
             ((-dx, -dy), HPos::Right)
         } else {
             ((dx, dy), HPos::Left)
         };
-        let text = Text::new(name, pixel_at(offset), text_style(NAME_SIZE, GREY, anchor));
+        let text = Text::new(name, pixel_at(offset), text_style(NAME_FONT, GREY, anchor));
         area.draw(&(EmptyElement::at(location.at) + text))
     }
 }

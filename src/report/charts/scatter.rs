@@ -16,6 +16,7 @@ use super::drawing::{
     COLOURS, Chart, DrawResult, FigureLayout, GREY, INK, Legend, LegendSample, LineStyle, Marker,
     Point2d, SHAPES, Scale, Style, draw_curve, draw_line, draw_whisker,
 };
+use super::figure_style::style_of;
 use super::panels;
 use super::symbols::{Symbol, Symbols};
 use super::title_and_notes::TitleAndNotes;
@@ -52,7 +53,7 @@ pub(super) fn draw(
     mut text: TitleAndNotes,
 ) -> Result<(String, Option<String>)> {
     let figure = plot.figure;
-    let style = Style::for_width(figure.look.width);
+    let style = style_of(figure);
     let (grid, panel_numbers) = panels::arrange(figure, plan, &style);
     let scales = [X, Y].map(|axis| fit_scale(plot, axis));
 

@@ -10,8 +10,9 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
+use super::font::Font;
 use super::scale::Scale;
-use super::text::{largest, printable, text_width};
+use super::text::{largest, printable};
 use super::ticks::{self, Tick};
 
 /// An axis aims at no fewer labels than this, however short it is.
@@ -36,8 +37,8 @@ pub(crate) struct ChartAxis {
     pub(super) scale: Scale,
     /// The length on the page, in points.
     pub(super) length: f64,
-    /// The font size of the labels.
-    em: f64,
+    /// The font of the labels.
+    font: Font,
     ticks: Vec<Tick>,
 }
 
@@ -69,40 +70,45 @@ impl ValueFormatter<f64> for ChartAxis {
 
 impl ChartAxis {
     /// A vertical axis with as many labels as read well on its length.
-    pub(super) fn vertical(scale: &Scale, length: f64, em: f64) -> Self {
-        let fitting_labels = (length / (VERTICAL_SPACING * em)) as usize;
+    pub(super) fn vertical(scale: &Scale, length: f64, font: Font) -> Self {
+        let fitting_labels = (length / (VERTICAL_SPACING * font.size)) as usize;
         let max_labels = fitting_labels.clamp(MIN_LABELS, MAX_LABELS);
-        let mut axis = Self::new(scale, length, em, max_labels);
-        axis.thin_out_labels(|_| MIN_VERTICAL_SPACING * em);
+        let mut axis = Self::new(scale, length, font, max_labels);
+        axis.thin_out_labels(|_| MIN_VERTICAL_SPACING * font.size);
         axis
     }
 
     /// A horizontal axis with as many labels as read well on its length.
-    pub(super) fn horizontal(scale: &Scale, length: f64, em: f64) -> Self {
+    pub(super) fn horizontal(scale: &Scale, length: f64, font: Font) -> Self {
         let fits = |&max_labels: &usize| {
-            let axis = Self::new(scale, length, em, max_labels);
-            let spacing = axis.widest_label() + HORIZONTAL_GAP * em;
+            let axis = Self::new(scale, length, font, max_labels);
+            let spacing = axis.widest_label() + HORIZONTAL_GAP * font.size;
             axis.labels().count() as f64 * spacing <= length
         };
         let max_labels = (MIN_LABELS..=MAX_LABELS).rev().find(fits);
-        Self::horizontal_with(scale, length, em, max_labels.unwrap_or(MIN_LABELS))
+        Self::horizontal_with(scale, length, font, max_labels.unwrap_or(MIN_LABELS))
     }
 
     /// A horizontal axis with about `max_labels` labels, or fewer if they would overlap.
-    pub(super) fn horizontal_with(scale: &Scale, length: f64, em: f64, max_labels: usize) -> Self {
-        let mut axis = Self::new(scale, length, em, max_labels);
-        let min_gap = MIN_HORIZONTAL_GAP * em;
-        axis.thin_out_labels(|label| text_width(label, em) + min_gap);
+    pub(super) fn horizontal_with(
+        scale: &Scale,
+        length: f64,
+        font: Font,
+        max_labels: usize,
+    ) -> Self {
+        let mut axis = Self::new(scale, length, font, max_labels);
+        let min_gap = MIN_HORIZONTAL_GAP * font.size;
+        axis.thin_out_labels(|label| font.width_of(label) + min_gap);
         // A label that is wider than the whole axis has no place.
         for tick in &mut axis.ticks {
             tick.label
-                .take_if(|label| text_width(label, em) > length + min_gap);
+                .take_if(|label| font.width_of(label) > length + min_gap);
         }
         axis
     }
 
     pub(super) fn widest_label(&self) -> f64 {
-        largest(self.labels().map(|(_, label)| text_width(label, self.em)))
+        largest(self.labels().map(|(_, label)| self.font.width_of(label)))
     }
 
     /// A copy with only the ticks that have a label.
@@ -127,7 +133,7 @@ impl ChartAxis {
         // Where the next label may start, as a distance along the axis.
         let mut free_from = f64::NEG_INFINITY;
         for (value, label) in self.labels() {
-            let half_width = text_width(label, self.em) / 2.0;
+            let half_width = self.font.width_of(label) / 2.0;
             // The least distance from an end of the axis to this label's centre.
             let inset = half_width - max_overhang;
             let centre = self.distance_to(value).min(self.length - inset).max(inset);
@@ -151,11 +157,11 @@ impl ChartAxis {
         self.scale.fraction(value) * self.length
     }
 
-    fn new(scale: &Scale, length: f64, em: f64, max_labels: usize) -> Self {
+    fn new(scale: &Scale, length: f64, font: Font, max_labels: usize) -> Self {
         Self {
             scale: scale.clone(),
             length,
-            em,
+            font,
             ticks: ticks::choose(scale, max_labels),
         }
     }
@@ -194,9 +200,11 @@ impl ChartAxis {
 mod tests {
     use super::*;
 
+    const FONT: Font = Font::sans(12.0);
+
     #[test]
     fn plotters_gets_the_pixels_and_labels_of_a_logarithmic_axis() {
-        let axis = ChartAxis::vertical(&Scale::tight(true, &[1e6, 1e8]), 200.0, 12.0).major_ticks();
+        let axis = ChartAxis::vertical(&Scale::tight(true, &[1e6, 1e8]), 200.0, FONT).major_ticks();
         let values = axis.key_points(1);
         let pixels = values.iter().map(|value| axis.map(value, (2000, 0)));
         let labels = values.iter().map(|value| axis.format_ext(value));
@@ -208,7 +216,7 @@ mod tests {
     fn crowded_categories_keep_every_other_label() {
         let names = ["first", "second", "third", "fourth"].map(str::to_owned);
         let scale = Scale::of_categories(names.to_vec());
-        let axis = ChartAxis::horizontal(&scale, 120.0, 12.0);
+        let axis = ChartAxis::horizontal(&scale, 120.0, FONT);
         assert_eq!(
             Vec::from_iter(axis.labels()),
             [(0.0, "first"), (2.0, "third")]
@@ -218,10 +226,10 @@ mod tests {
 
     #[test]
     fn a_label_at_the_end_of_an_axis_moves_inwards() {
-        let axis = ChartAxis::horizontal(&Scale::tight(false, &[0.0, 1000.0]), 400.0, 12.0);
+        let axis = ChartAxis::horizontal(&Scale::tight(false, &[0.0, 1000.0]), 400.0, FONT);
         let moved = axis.label_positions(4.0);
         let (value, label) = moved.labels().last().unwrap();
-        let right_edge = moved.distance_to(value) + text_width(label, 12.0) / 2.0;
+        let right_edge = moved.distance_to(value) + FONT.width_of(label) / 2.0;
         assert_eq!(label, "1000");
         assert!((right_edge - 404.0).abs() < 1e-9);
     }

@@ -6,7 +6,7 @@
 //! A *panel* is one chart of the figure, and its *frame* is the rectangle around its data. Lengths
 //! are in points of 1/72 inch. The constants are rough choices.
 //!
-//! A `Style` holds the page's width and the font sizes. A `Scale` is the range of values on an
+//! A `Style` holds the page's width and the fonts. A `Scale` is the range of values on an
 //! axis, and a `ChartAxis` is a scale with a length and ticks. A `Paragraph` is a text that is
 //! wrapped to a width. The y label and the row titles are turned on their side, so their `height`
 //! is the width that they take on the page.
@@ -116,21 +116,21 @@ impl FigureLayout {
         let room = style.width_inside_margins();
 
         // Measure from the top down, since the page's height must be known before drawing.
-        let title = Paragraph::wrap(&self.title, style.title_size, room);
+        let title = Paragraph::wrap(&self.title, style.title_font, room);
         let grid = self.fit_grid(style.margin + title.height() + style.scaled(GAP_BELOW_TITLE));
         let centre = grid.lefts[0].midpoint(grid.right);
         let title_centre = centre.min(style.width - style.margin - title.width() / 2.0);
-        let x_label = Paragraph::wrap(&self.x_label, style.label_size, grid.right - grid.lefts[0]);
+        let x_label = Paragraph::wrap(&self.x_label, style.label_font, grid.right - grid.lefts[0]);
         let mut x_label_top = grid.bottom + style.scaled(X_TICKS_HEIGHT);
         if grid.has_turned_x_labels {
-            x_label_top += grid.x_axis.widest_label() - style.tick_size;
+            x_label_top += grid.x_axis.widest_label() - style.tick_font.size;
         }
         let legend_top = x_label_top + x_label.height() + style.scaled(GAP_ABOVE_LEGEND);
         let legend_bottom = legend_top + self.legend.height(style, centre);
         let mut bottom = legend_bottom + style.scaled(GAP_ABOVE_NOTES);
         let mut notes = Vec::new();
         for note in &self.notes {
-            let note = Paragraph::wrap(note, style.note_size, room);
+            let note = Paragraph::wrap(note, style.note_font, room);
             let top = bottom;
             bottom += note.height();
             notes.push((note, top));
@@ -155,15 +155,15 @@ impl FigureLayout {
         let columns = self.grid.columns;
         let gap = style.scaled(COLUMN_GAP);
         let wrap_titles = |titles: &[String], side: f64| -> Vec<Paragraph> {
-            let wrap = |title: &String| Paragraph::wrap(title, style.tick_size, side + gap / 2.0);
+            let wrap = |title: &String| Paragraph::wrap(title, style.tick_font, side + gap / 2.0);
             titles.iter().map(wrap).collect()
         };
 
         // The panels' height decides how much room the text on their left and right needs.
         let height = self.panel_height.unwrap_or(self.default_panel_height());
-        let y_axis = ChartAxis::vertical(&self.y_scale, height, style.tick_size);
+        let y_axis = ChartAxis::vertical(&self.y_scale, height, style.tick_font);
         let total_height = self.grid.rows() as f64 * height;
-        let y_label = Paragraph::wrap(&self.y_label, style.label_size, total_height);
+        let y_label = Paragraph::wrap(&self.y_label, style.label_font, total_height);
         let row_titles = wrap_titles(&self.grid.row_titles, height);
         let y_ticks_width = style.scaled(Y_TICKS_WIDTH) + y_axis.widest_label();
         let left = style.margin + y_label.height() + y_ticks_width;
@@ -174,9 +174,9 @@ impl FigureLayout {
         // The pitch is the distance from one column's left side to the next one's.
         let pitch = (right - left + gap) / columns as f64;
         let width = pitch - gap;
-        let level = ChartAxis::horizontal(&self.x_scale, width, style.tick_size);
+        let level = ChartAxis::horizontal(&self.x_scale, width, style.tick_font);
         // Labels on their side need the same room as those of a vertical axis.
-        let turned = ChartAxis::vertical(&self.x_scale, width, style.tick_size);
+        let turned = ChartAxis::vertical(&self.x_scale, width, style.tick_font);
         let has_turned_x_labels =
             self.may_turn_x_labels && turned.labels().count() > level.labels().count();
         let x_axis = if has_turned_x_labels { turned } else { level };
@@ -213,7 +213,7 @@ impl FigureLayout {
             (1, 2..) => ASPECT_IN_ROW,
             _ => USUAL_ASPECT,
         };
-        let room = style.width - USUAL_Y_AXIS_WIDTH * style.label_size;
+        let room = style.width - USUAL_Y_AXIS_WIDTH * style.label_font.size;
         let height = aspect * (room / self.grid.columns as f64);
         height.clamp(
             style.scaled(MIN_PANEL_HEIGHT),

@@ -5,7 +5,7 @@
 //! points of 1/72 inch. The constants are rough choices.
 //!
 //! A *panel* is one chart of the figure. A *colour bar* shows which colour of a heat map stands for
-//! which value. A `Style` holds the page's width and the font sizes, and a `Paragraph` is a text
+//! which value. A `Style` holds the page's width and the fonts, and a `Paragraph` is a text
 //! that is wrapped to a width.
 
 use plotters::prelude::*;
@@ -71,7 +71,7 @@ impl Legend {
                 largest(place_in_columns(entries, style, centre).iter().map(bottom))
             }
             Self::ColourBar { label, .. } => {
-                let label = Paragraph::wrap(label, style.label_size, bar_width(style, centre));
+                let label = Paragraph::wrap(label, style.label_font, bar_width(style, centre));
                 style.scaled(BAR_LABEL_OFFSET) + label.height()
             }
         }
@@ -82,7 +82,7 @@ impl Legend {
             Self::Entries(entries) => {
                 for entry in place_in_columns(entries, style, centre) {
                     let (x, y) = (entry.top_left.0, top + entry.top_left.1);
-                    let first_line_middle = y + style.legend_size * LINE_SPACING / 2.0;
+                    let first_line_middle = y + style.legend_font.size * LINE_SPACING / 2.0;
                     draw_sample(page, style, entry.sample, (x, first_line_middle))?;
                     let name_at = (x + style.scaled(NAME_INDENT), y);
                     entry.name.draw(page, name_at, Align::Left, INK)?;
@@ -91,7 +91,7 @@ impl Legend {
             }
             Self::ColourBar { scale, label } => {
                 draw_colour_bar(page, style, scale, (centre, top))?;
-                let label = Paragraph::wrap(label, style.label_size, bar_width(style, centre));
+                let label = Paragraph::wrap(label, style.label_font, bar_width(style, centre));
                 let label_at = (centre, top + style.scaled(BAR_LABEL_OFFSET));
                 label.draw(page, label_at, Align::Centre, INK)
             }
@@ -110,7 +110,7 @@ fn place_in_columns(
     let room = style.width_inside_margins();
     let mut placed = Vec::new();
     for (name, sample) in entries {
-        let name = Paragraph::wrap(name, style.legend_size, room - indent);
+        let name = Paragraph::wrap(name, style.legend_font, room - indent);
         placed.push(PlacedEntry {
             sample: *sample,
             name,
@@ -141,7 +141,7 @@ fn place_in_columns(
 
 /// The height of an entry with the gap below it. Even an empty name takes a line.
 fn row_height(name: &Paragraph, style: &Style) -> f64 {
-    name.height().max(style.legend_size * LINE_SPACING) + style.scaled(ROW_GAP)
+    name.height().max(style.legend_font.size * LINE_SPACING) + style.scaled(ROW_GAP)
 }
 
 /// Draws a sample that starts at x, and whose middle is at y.
@@ -179,8 +179,8 @@ fn draw_colour_bar(
     let left = centre - width / 2.0;
     let panel = Panel {
         top_left: (left, top),
-        x_axis: &ChartAxis::horizontal_with(scale, width, style.tick_size, MAX_BAR_LABELS),
-        y_axis: &ChartAxis::vertical(&Scale::blank(), style.scaled(BAR_HEIGHT), style.tick_size),
+        x_axis: &ChartAxis::horizontal_with(scale, width, style.tick_font, MAX_BAR_LABELS),
+        y_axis: &ChartAxis::vertical(&Scale::blank(), style.scaled(BAR_HEIGHT), style.tick_font),
         has_x_labels: true,
         has_turned_x_labels: false,
         has_y_labels: false,

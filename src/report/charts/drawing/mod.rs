@@ -7,6 +7,7 @@
 mod axis;
 mod clip;
 mod elements;
+mod font;
 mod layout;
 mod legend;
 mod panel;
@@ -18,13 +19,14 @@ mod ticks;
 
 pub(super) use clip::{draw_curve, draw_line, draw_whisker};
 pub(super) use elements::{LineStyle, Marker, MarkerShape, SHAPES};
+pub(super) use font::{Font, Typeface};
 pub(super) use layout::{FigureLayout, PanelGrid};
 pub(super) use legend::{Legend, LegendSample};
 pub(super) use panel::Chart;
 pub(super) use scale::Scale;
 pub(super) use style::{COLOURS, GREY, INK, POINTS_PER_INCH, Style, heat_colour};
 pub(super) use svg::{DrawResult, Point2d, pixel_at, pixels};
-pub(super) use text::{printable, text_style, text_width};
+pub(super) use text::{printable, text_style};
 
 #[cfg(test)]
 mod tests;

@@ -12,7 +12,7 @@ use super::axis::ChartAxis;
 use super::elements::{closed_path, stroke};
 use super::style::{INK, Style};
 use super::svg::{DrawResult, Page, Point2d, pixel_at, pixels};
-use super::text::{font, printable, text_style};
+use super::text::{printable, text_style};
 
 const GRID_COLOUR: RGBColor = RGBColor(230, 230, 230);
 
@@ -62,7 +62,7 @@ impl Panel<'_> {
         draw_data: impl FnOnce(&mut Chart) -> DrawResult,
     ) -> DrawResult {
         // The label areas hold the tick marks. Text may reach beyond them.
-        let label_area = pixels(style.tick_size);
+        let label_area = pixels(style.tick_font.size);
         let (left, top) = pixel_at(self.top_left);
         let (width, height) = pixel_at((self.x_axis.length, self.y_axis.length));
         let area = page.clone().shrink(
@@ -106,7 +106,7 @@ impl Panel<'_> {
         let (left, top) = self.top_left;
         let label_top = top + self.y_axis.length + style.scaled(X_LABEL_DISTANCE);
         let turned =
-            text_style(style.tick_size, INK, HPos::Right).transform(FontTransform::Rotate270);
+            text_style(style.tick_font, INK, HPos::Right).transform(FontTransform::Rotate270);
         for (value, label) in self.x_axis.labels() {
             let anchor = (left + self.x_axis.distance_to(value), label_top);
             page.draw_text(&printable(label), &turned, pixel_at(anchor))?;
@@ -120,7 +120,7 @@ impl Panel<'_> {
         let mut mesh = chart.configure_mesh();
         mesh.disable_mesh()
             .axis_style(TRANSPARENT)
-            .label_style(font(style.tick_size).color(&INK))
+            .label_style(style.tick_font.for_plotters().color(&INK))
             .set_tick_mark_size(LabelAreaPosition::Bottom, tick_length(X_LABEL_DISTANCE))
             .set_tick_mark_size(LabelAreaPosition::Left, tick_length(Y_LABEL_DISTANCE))
             .y_label_offset(pixels(style.scaled(Y_LABEL_DROP)));
@@ -142,6 +142,6 @@ fn draw_ticks(chart: &mut Chart, style: &Style, length: f64, grid: ShapeStyle) -
         .bold_line_style(grid)
         .axis_style(stroke(INK, style.scaled(TICK_WIDTH)))
         .set_all_tick_mark_size(pixels(style.scaled(length)))
-        .label_style(font(style.tick_size).color(&TRANSPARENT))
+        .label_style(style.tick_font.for_plotters().color(&TRANSPARENT))
         .draw()
 }

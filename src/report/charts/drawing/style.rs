@@ -5,6 +5,8 @@
 use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
 
+use super::font::{Font, Typeface};
+
 pub(crate) const INK: RGBColor = RGBColor(20, 20, 20);
 pub(crate) const GREY: RGBColor = RGBColor(110, 110, 110);
 
@@ -27,19 +29,19 @@ pub(crate) fn heat_colour(fraction: f64) -> RGBColor {
     ViridisRGB::get_color(fraction.clamp(0.0, 1.0))
 }
 
-/// The width of a figure, its margin and its font sizes, all in points.
+/// The width of a figure, its margin and its fonts. All sizes are in points.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
     pub(crate) width: f64,
     /// Whether the figure is meant to be printed at this width, and not scaled to fit.
     pub(super) is_physical: bool,
     pub(super) margin: f64,
-    pub(super) title_size: f64,
-    pub(super) label_size: f64,
-    /// The font size of tick labels, which is also the em in which the layout is measured.
-    pub(crate) tick_size: f64,
-    pub(super) legend_size: f64,
-    pub(super) note_size: f64,
+    pub(super) title_font: Font,
+    pub(super) label_font: Font,
+    /// The font of tick labels, whose size is also the em in which the layout is measured.
+    pub(crate) tick_font: Font,
+    pub(super) legend_font: Font,
+    pub(super) note_font: Font,
 }
 
 impl Style {
@@ -47,11 +49,11 @@ impl Style {
         width: 560.0,
         is_physical: false,
         margin: 10.0,
-        title_size: 14.0,
-        label_size: 13.0,
-        tick_size: 12.0,
-        legend_size: 11.5,
-        note_size: 9.5,
+        title_font: Font::sans(14.0),
+        label_font: Font::sans(13.0),
+        tick_font: Font::sans(12.0),
+        legend_font: Font::sans(11.5),
+        note_font: Font::sans(9.5),
     };
 
     /// The style for print at a width in inches, with no text below 8 points. A figure without a
@@ -64,17 +66,31 @@ impl Style {
             width: POINTS_PER_INCH * inches,
             is_physical: true,
             margin: 2.0,
-            title_size: 9.0,
-            label_size: 8.5,
-            tick_size: 8.0,
-            legend_size: 8.0,
-            note_size: 8.0,
+            title_font: Font::sans(9.0),
+            label_font: Font::sans(8.5),
+            tick_font: Font::sans(8.0),
+            legend_font: Font::sans(8.0),
+            note_font: Font::sans(8.0),
         }
+    }
+
+    /// This style with all its text in one typeface.
+    pub(crate) fn with_typeface(mut self, typeface: Typeface) -> Self {
+        for font in [
+            &mut self.title_font,
+            &mut self.label_font,
+            &mut self.tick_font,
+            &mut self.legend_font,
+            &mut self.note_font,
+        ] {
+            font.typeface = typeface;
+        }
+        self
     }
 
     /// Scales a length that suits the screen to the font size of this style.
     pub(crate) fn scaled(&self, length: f64) -> f64 {
-        length * self.tick_size / Self::SCREEN.tick_size
+        length * self.tick_font.size / Self::SCREEN.tick_font.size
     }
 
     pub(super) fn width_inside_margins(&self) -> f64 {

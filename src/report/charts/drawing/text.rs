@@ -1,21 +1,13 @@
-//! Text in the embedded font. Plotters measures and draws it, but cannot wrap it between words.
+//! Lines and paragraphs of text. Plotters draws text, but cannot wrap it between words.
 //!
-//! The *embedded font* is DejaVu Sans, which is compiled into the program. Sizes and widths are in
-//! points of 1/72 inch. An *anchor* is the place on the page at which a line of text is drawn.
-
-use std::sync::LazyLock;
+//! Sizes and widths are in points of 1/72 inch. An *anchor* is the place on the page at which a
+//! line of text is drawn.
 
 use plotters::prelude::*;
-use plotters::style::register_font;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::svg::{DrawResult, PIXELS_PER_POINT, Page, Point2d, pixel_at};
-
-/// Viewers that lack the first font fall back on one that is about as wide.
-const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
-
-/// Plotters divides a font's size by this when it writes SVG.
-const SVG_FONT_DIVISOR: f64 = 1.24;
+use super::font::Font;
+use super::svg::{DrawResult, Page, Point2d, pixel_at};
 
 /// The distance between lines, as a multiple of the font size.
 pub(super) const LINE_SPACING: f64 = 1.35;
@@ -26,27 +18,11 @@ const MAX_LINES: usize = 6;
 /// Bounds the time to wrap a word whose characters have no width, and so never fill a line.
 const MAX_WORD_LENGTH: usize = 1000;
 
-/// The embedded font, at a size in points.
-pub(super) fn font(size: f64) -> FontDesc<'static> {
-    static IS_REGISTERED: LazyLock<bool> = LazyLock::new(|| {
-        register_font(FONT_FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok()
-    });
-    assert!(*IS_REGISTERED, "the embedded font is valid");
-    let size = size * PIXELS_PER_POINT * SVG_FONT_DIVISOR;
-    FontDesc::new(FontFamily::Name(FONT_FAMILY), size, FontStyle::Normal)
-}
-
 /// The style of a line of text whose middle is level with its anchor.
-pub(crate) fn text_style(size: f64, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
-    font(size)
+pub(crate) fn text_style(font: Font, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
+    font.for_plotters()
         .color(&colour)
         .pos(Pos::new(anchor, VPos::Center))
-}
-
-/// The width of a text. It errs a few percent on the wide side, which leaves room for other fonts.
-pub(crate) fn text_width(text: &str, size: f64) -> f64 {
-    let (width, _) = font(size).box_size(text).unwrap_or_default();
-    f64::from(width) / PIXELS_PER_POINT
 }
 
 /// Removes the characters that XML cannot hold. Plotters would write them as they are.
@@ -69,13 +45,13 @@ pub(super) enum Align {
 /// A text that is broken into lines.
 pub(super) struct Paragraph {
     lines: Vec<String>,
-    size: f64,
+    font: Font,
 }
 
 impl Paragraph {
-    /// Breaks a text into lines that are no wider than `width`, at a font size.
-    pub(super) fn wrap(text: &str, size: f64, width: f64) -> Self {
-        let fits = |line: &str| text_width(line, size) <= width;
+    /// Breaks a text into lines that are no wider than `width`.
+    pub(super) fn wrap(text: &str, font: Font, width: f64) -> Self {
+        let fits = |line: &str| font.width_of(line) <= width;
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
             match lines.last_mut() {
@@ -89,15 +65,15 @@ impl Paragraph {
                 break;
             }
         }
-        Self { lines, size }
+        Self { lines, font }
     }
 
     pub(super) fn width(&self) -> f64 {
-        largest(self.lines.iter().map(|line| text_width(line, self.size)))
+        largest(self.lines.iter().map(|line| self.font.width_of(line)))
     }
 
     pub(super) fn height(&self) -> f64 {
-        self.lines.len() as f64 * self.size * LINE_SPACING
+        self.lines.len() as f64 * self.font.size * LINE_SPACING
     }
 
     pub(super) fn draw(
@@ -107,14 +83,14 @@ impl Paragraph {
         align: Align,
         colour: RGBColor,
     ) -> DrawResult {
-        let centred = text_style(self.size, colour, HPos::Center);
+        let centred = text_style(self.font, colour, HPos::Center);
         let style = match align {
-            Align::Left => text_style(self.size, colour, HPos::Left),
+            Align::Left => text_style(self.font, colour, HPos::Left),
             Align::Centre => centred,
             Align::Vertical => centred.transform(FontTransform::Rotate270),
         };
         for (i, line) in self.lines.iter().enumerate() {
-            let offset = (i as f64 + 0.5) * self.size * LINE_SPACING;
+            let offset = (i as f64 + 0.5) * self.font.size * LINE_SPACING;
             let anchor = match align {
                 Align::Left | Align::Centre => (x, y + offset),
                 Align::Vertical => (x + offset, y),
