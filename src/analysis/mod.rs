@@ -14,6 +14,7 @@
 mod cell_trials;
 mod evidence;
 mod extra_columns;
+mod log_log;
 mod outputs;
 mod quantity;
 mod ranges;
