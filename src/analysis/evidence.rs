@@ -152,13 +152,22 @@ impl MeanEvidence {
     /// `k* > 0`, if almost all are such. Student's interval is used only for a column without a
     /// cap.
     pub(super) fn estimate(&self) -> Estimate {
+        self.estimate_with_alpha(OUTPUT_ALPHA)
+    }
+
+    /// Whether the formula is the same in every trial, so that its interval cannot miss.
+    pub(super) fn is_exact(&self) -> bool {
+        matches!(self.method, IntervalMethod::Exact(_))
+    }
+
+    /// Makes an [`estimate`](Self::estimate) whose interval misses with the probability `alpha`.
+    pub(super) fn estimate_with_alpha(&self, alpha: f64) -> Estimate {
         if self.mean_may_not_exist() || self.sample.precision_loss.is_some() {
             return Estimate::unknown(self.sample);
         }
         let method = self.method_given_noise();
-        let interval_under = |assumptions| {
-            self.interval_by(method, IntervalSettings::new(OUTPUT_ALPHA, assumptions))
-        };
+        let interval_under =
+            |assumptions| self.interval_by(method, IntervalSettings::new(alpha, assumptions));
         // `proved` is the distribution-free interval, and `shown` the one that the output gets.
         let proved = interval_under(Assumptions::DistributionFree);
         let shown = if self.has_declared_range {
@@ -179,7 +188,7 @@ impl MeanEvidence {
             low: shown.lo,
             high: shown.hi,
         };
-        if matches!(method, IntervalMethod::Exact(_)) && limits.is_narrow() {
+        if self.is_exact() && limits.is_narrow() {
             estimate.lo = estimate.value;
             estimate.hi = estimate.value;
         }

@@ -22,7 +22,7 @@ mod stages;
 mod statistics;
 mod verdict;
 
-pub(crate) use outputs::{PivotEntries, Plot, PlotPoint, Summary};
+pub(crate) use outputs::{PivotEntries, Plot, PlotPoint, PowerLaw, SeriesFit, Summary};
 pub(crate) use stages::Stages;
 pub(crate) use statistics::Estimate;
 pub(crate) use verdict::ClaimFinding;

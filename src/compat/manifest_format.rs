@@ -32,7 +32,7 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_single_inputs: bool,
     /// Whether the `size` of a cell of the family `formula` depends on the location.
     pub(crate) has_unequal_sizes: bool,
-    /// Whether a figure has `font = "serif"`.
+    /// Whether a figure has `fit` or `font`.
     pub(crate) has_publishing_keys: bool,
 }
 

@@ -93,7 +93,7 @@ impl Config {
             claims.push(Claim::new(table, &mut selector)?);
         }
         let figure_tables = asides.filter_outputs(top.tables("figure")?)?;
-        let figures = Figure::read_all(&figure_tables, &mut selector)?;
+        let figures = Figure::read_all(&figure_tables, &mut selector, overrides.is_empty())?;
         let pivot_tables = asides.filter_outputs(top.tables("table")?)?;
         let pivots = Pivot::read_all(&pivot_tables, &mut selector)?;
         let points = selector.into_points();

@@ -79,10 +79,7 @@ impl Plan {
             has_single_inputs: self.cells.iter().any(Cell::has_one_input),
             has_unequal_sizes: self.cells.iter().any(has_unequal_sizes),
             has_text_axes: self.figures.iter().any(|figure| !figure.x_texts.is_empty()),
-            has_publishing_keys: self
-                .figures
-                .iter()
-                .any(|figure| !figure.look.font.is_default()),
+            has_publishing_keys: self.figures.iter().any(Figure::has_publishing_keys),
             has_bounds: self.has_bounds(),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())

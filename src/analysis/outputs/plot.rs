@@ -8,6 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::curves::{PlotCurve, marker_warning};
+use super::fit::SeriesFit;
 use super::series::{PlotPoint, Series};
 use crate::analysis::{Estimate, Measurements};
 use crate::plan::formula::Formula;
@@ -22,11 +23,28 @@ pub(crate) struct Plot<'a> {
     pub(crate) series: Vec<Series<'a>>,
     /// The figure's curves, of which one that would join different goals is split.
     pub(crate) curves: Vec<PlotCurve<'a>>,
+    /// If the figure has `fit`: a fit for each series in each of its panels.
+    pub(crate) fits: Vec<SeriesFit<'a>>,
     /// Warnings of values for different goals that a reader could not tell apart.
     pub(crate) goal_warnings: Vec<String>,
 }
 
 impl Plot<'_> {
+    /// The warnings about the numbers that the figure shows.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.precision_warning());
+        warnings.extend(self.goal_warnings.iter().cloned());
+        warnings.extend(self.fit_warnings());
+        warnings
+    }
+
+    /// A warning for each reason why some series has no fit.
+    pub(crate) fn fit_warnings(&self) -> Vec<String> {
+        let failures = self.fits.iter().filter_map(|fit| fit.law.as_ref().err());
+        let distinct = BTreeSet::from_iter(failures);
+        distinct.iter().map(ToString::to_string).collect()
+    }
+
     /// A warning if a point has a value that no float shows.
     pub(crate) fn precision_warning(&self) -> Option<String> {
         let lines = self.curves.iter().flat_map(|curve| &curve.lines);
@@ -63,6 +81,7 @@ impl<'a> Measurements<'a> {
         Plot {
             figure,
             grid: grid.collect(),
+            fits: self.fits(figure, &series),
             series,
             curves,
             goal_warnings,
@@ -147,6 +166,7 @@ impl<'a> Measurements<'a> {
         formulas.extend(figure.color.iter().map(|color| &color.of));
         PlotPoint {
             grid,
+            grid_index: index,
             goals: self.plan.goals_at(grid, &formulas),
             cell: &self.plan.cells[grid.cell].id,
             panel: grid.group_name(&figure.look.panels),

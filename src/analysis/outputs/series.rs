@@ -16,6 +16,8 @@ pub(crate) struct Series<'a> {
 /// One marker of a scatter plot, one tile of a heat map, or one point of a curve.
 pub(crate) struct PlotPoint<'a> {
     pub(crate) grid: &'a GridPoint,
+    /// The index of `grid` among the plan's grid points.
+    pub(super) grid_index: usize,
     /// The id of the grid point's cell.
     pub(crate) cell: &'a str,
     /// The name of the point's panel, made of the values of the figure's `panels` keys.

@@ -11,6 +11,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::common_keys::{read_file_names, read_quantile};
+use super::fit::FitConditions;
 use super::look::FigureLook;
 use super::selector::Selector;
 use super::versus::describe_versus;
@@ -23,10 +24,10 @@ use crate::theory::params::Value;
 
 /// The keys that a figure may have.
 #[rustfmt::skip]
-const FIGURE_KEYS: [&str; 21] = [
+const FIGURE_KEYS: [&str; 22] = [
     "name", TITLE, "x", "y", "x_label", "y_label", "series", "log", WHERE, "curve", VERSUS,
     "quantile", "panels", "color", "color_label", "lines", "x_range", "y_range", "width", ASIDE,
-    "font",
+    "font", "fit",
 ];
 
 /// The keys that a heat map may not have.
@@ -70,6 +71,9 @@ pub(crate) struct Figure {
     pub(crate) color: Option<Color>,
     #[serde(default, skip_serializing_if = "FigureLook::is_default")]
     pub(crate) look: FigureLook,
+    /// Whether each series gets a power law.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) fit: bool,
 }
 
 /// A dashed line through the values of a formula, such as a proved bound, at some of the figure's
@@ -103,19 +107,41 @@ struct LogScales {
 }
 
 impl Figure {
-    /// Reads all `[[figure]]` tables of a config, and selects their grid points.
-    pub(crate) fn read_all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
+    /// Reads all `[[figure]]` tables of a config, and selects their grid points. The config
+    /// `is_as_written` if no `--set` has changed it.
+    pub(crate) fn read_all(
+        tables: &[&TomlTable],
+        selector: &mut Selector,
+        is_as_written: bool,
+    ) -> Result<Vec<Self>> {
         let names = read_file_names(tables, "figure")?;
         let mut figures = Vec::new();
         for (table, name) in tables.iter().zip(names) {
             table.check_keys("a figure", &FIGURE_KEYS)?;
             let points = selector.select_points(table)?;
-            let figure = Self::new(name, table, selector, points)?;
+            let mut figure = Self::new(name, table, selector, points)?;
             figure.check_keys_suit_kind(table)?;
+            let fit_conditions = FitConditions {
+                log: figure.log,
+                grouping_keys: figure.grouping_keys(),
+                points: &figure.points,
+                is_as_written,
+            };
+            figure.fit = fit_conditions.read(table, selector)?;
             figure.check_one_value_per_tile(table, selector)?;
             figures.push(figure);
         }
         Ok(figures)
+    }
+
+    /// The keys of `series`, and then those of `panels`.
+    pub(crate) fn grouping_keys(&self) -> Vec<String> {
+        [&self.series[..], &self.look.panels].concat()
+    }
+
+    /// Whether the figure has a key that came with format 3 of the manifest.
+    pub(crate) fn has_publishing_keys(&self) -> bool {
+        self.fit || !self.look.font.is_default()
     }
 
     /// The place of a grid point on an x axis of texts, counted from 0.
@@ -195,6 +221,7 @@ impl Figure {
             quantile: table.optional("quantile", read_quantile)?,
             color: table.optional("color", read_color)?,
             look: FigureLook::new(table, log, selector, &points)?,
+            fit: false,
             points,
         })
     }

@@ -7,6 +7,7 @@ mod claim;
 mod common_keys;
 mod figure;
 mod filter;
+mod fit;
 mod grouping;
 mod look;
 mod pivot;

@@ -41,7 +41,7 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     // series, and need not be shown.
     let allowed_hidden_keys = usize::from(x_is_measured && y_is_measured);
 
-    let grouping_keys = [&figure.series[..], &figure.look.panels].concat();
+    let grouping_keys = figure.grouping_keys();
     let mut all_series: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
     for point in points {
         let name = point.group_name(&grouping_keys);

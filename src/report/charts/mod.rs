@@ -10,6 +10,7 @@ pub(super) mod hidden_keys;
 pub(crate) mod image;
 mod panels;
 pub(crate) mod picture;
+mod power_law;
 mod scatter;
 pub(super) mod symbols;
 mod title_and_notes;

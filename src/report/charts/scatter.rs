@@ -17,10 +17,10 @@ use super::drawing::{
     Point2d, SHAPES, Scale, Style, draw_curve, draw_line, draw_whisker,
 };
 use super::figure_style::style_of;
-use super::panels;
 use super::symbols::{Symbol, Symbols};
 use super::title_and_notes::TitleAndNotes;
-use crate::analysis::{Plot, PlotPoint};
+use super::{panels, power_law};
+use crate::analysis::{Plot, PlotPoint, SeriesFit};
 use crate::error::Result;
 use crate::error::quote::{LONG_TEXT_CHARS, SHORT_TEXT_CHARS, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
@@ -62,6 +62,7 @@ pub(super) fn draw(
         text.add_note(warning);
     }
     note_what_the_frame_cuts(plot, &scales, &mut text);
+    power_law::add_notes(plot, &mut text);
     if plot.curves.len() > CURVE_STYLES.max(figure.curves.len()) {
         text.add_note("there are so many goals that some curves look alike; the CSV names each");
     }
@@ -96,6 +97,14 @@ pub(super) fn draw(
         let belongs_here = |point: &&PlotPoint| {
             panel_numbers.get(&point.panel) == Some(&panel) && is_drawable(figure, point)
         };
+        for fit in &plot.fits {
+            if let Ok(law) = fit.law
+                && panel_numbers.get(&fit.panel) == Some(&panel)
+            {
+                let line = power_law::line_style(markers[fit.series].edge, &style);
+                draw_line(chart, &law.ends, line)?;
+            }
+        }
         for (i, curve) in plot.curves.iter().enumerate() {
             for line in &curve.lines {
                 let vertices = line.points.iter().filter(belongs_here).map(values_of);
@@ -239,7 +248,7 @@ fn curve_style(index: usize, style: &Style) -> LineStyle {
     }
 }
 
-/// The legend of the series that have a name, and then of the curves. `series` has one grid point
+/// The legend of the series or of their fits, and then of the curves. `series` has one grid point
 /// of each series, in the order of `markers`.
 fn legend(
     plot: &Plot,
@@ -249,24 +258,19 @@ fn legend(
     style: &Style,
 ) -> Legend {
     let figure = plot.figure;
-    let settings = SettingTexts::new(plan, &figure.series);
-    let mut names = Vec::new();
-    for point in series {
-        let parts = figure
-            .series
-            .iter()
-            .map(|key| settings.key_and_value(point, key));
-        let parts: Vec<String> = parts.filter(|part| !part.is_empty()).collect();
-        names.push(parts.join(", "));
-    }
-
     let mut entries = Vec::new();
-    for (name, &marker) in clipped_apart(&names, LONG_TEXT_CHARS)
-        .into_iter()
-        .zip(markers)
-    {
-        if !name.is_empty() {
-            entries.push((name, LegendSample::Marker(marker)));
+    if plot.fits.is_empty() {
+        let names = group_names(plan, series, &figure.series);
+        for (name, &marker) in names.into_iter().zip(markers) {
+            if !name.is_empty() {
+                entries.push((name, LegendSample::Marker(marker)));
+            }
+        }
+    } else {
+        let points: Vec<&GridPoint> = plot.fits.iter().map(|fit| fit.grid).collect();
+        let names = group_names(plan, &points, &figure.grouping_keys());
+        for (name, fit) in names.iter().zip(&plot.fits) {
+            entries.push(fit_entry(name, fit, markers[fit.series], style));
         }
     }
     for (i, curve) in plot.curves.iter().enumerate() {
@@ -276,4 +280,35 @@ fn legend(
         ));
     }
     Legend::Entries(entries)
+}
+
+/// What the legend calls each of some grid points, by the values of its `keys`.
+fn group_names(plan: &Plan, points: &[&GridPoint], keys: &[String]) -> Vec<String> {
+    let settings = SettingTexts::new(plan, keys);
+    let mut names = Vec::new();
+    for point in points {
+        let parts = keys.iter().map(|key| settings.key_and_value(point, key));
+        let parts: Vec<String> = parts.filter(|part| !part.is_empty()).collect();
+        names.push(parts.join(", "));
+    }
+    clipped_apart(&names, LONG_TEXT_CHARS)
+}
+
+/// The legend's entry for a series in one panel, with the numbers of its fit.
+fn fit_entry(name: &str, fit: &SeriesFit, marker: Marker, style: &Style) -> (String, LegendSample) {
+    let (text, sample) = match &fit.law {
+        Ok(law) => {
+            let line = power_law::line_style(marker.edge, style);
+            (
+                power_law::describe(law),
+                LegendSample::MarkerOnLine(marker, line),
+            )
+        }
+        Err(_) => ("no fit".to_owned(), LegendSample::Marker(marker)),
+    };
+    if name.is_empty() {
+        (text, sample)
+    } else {
+        (format!("{name}: {text}"), sample)
+    }
 }

@@ -8,7 +8,7 @@
 use std::path::Path;
 
 use super::builder::{TableBuilder, interval_end};
-use crate::analysis::{Estimate, Measurements, Plot, PlotPoint};
+use crate::analysis::{Estimate, Measurements, Plot, PlotPoint, PowerLaw};
 use crate::error::Result;
 
 /// One row of a figure's CSV.
@@ -18,6 +18,8 @@ struct PlotRow<'a> {
     /// What the column `kind` says: `measured` or `curve`.
     kind: &'static str,
     point: &'a PlotPoint<'a>,
+    /// The power law that was fitted to the point's series in its panel.
+    law: Option<PowerLaw>,
 }
 
 /// Writes a row for every measured point and every vertex of a curve, even one that the axes
@@ -65,6 +67,9 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     if let Some(level) = figure.quantile {
         table.add_reals("quantile", vec![level; rows.len()]);
     }
+    if figure.fit {
+        add_fits(&mut table, &rows);
+    }
     table.add_questions(points().map(|point| &point.goals));
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
@@ -74,12 +79,15 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
 /// The points of all series, and then the vertices of all curves.
 fn plot_rows<'a>(plot: &'a Plot) -> Vec<PlotRow<'a>> {
     let mut rows = Vec::new();
-    for series in &plot.series {
+    for (index, series) in plot.series.iter().enumerate() {
         for point in &series.points {
+            let mut fits = plot.fits.iter();
+            let fit = fits.find(|fit| fit.series == index && fit.panel == point.panel);
             rows.push(PlotRow {
                 series: series.name.clone(),
                 kind: "measured",
                 point,
+                law: fit.and_then(|fit| fit.law.ok()),
             });
         }
     }
@@ -95,11 +103,26 @@ fn plot_rows<'a>(plot: &'a Plot) -> Vec<PlotRow<'a>> {
                     series: name.clone(),
                     kind: "curve",
                     point,
+                    law: None,
                 });
             }
         }
     }
     rows
+}
+
+/// Adds the columns of the power laws, which are empty in the rows that have none.
+fn add_fits(table: &mut TableBuilder, rows: &[PlotRow]) {
+    let laws = || rows.iter().map(|row| row.law);
+    let column = |part: fn(PowerLaw) -> f64| laws().map(move |law| law.map_or(f64::NAN, part));
+    table.add_reals("exponent", column(|law| law.exponent));
+    table.add_reals("exponent_lo", column(|law| interval_end(law.lo)));
+    table.add_reals("exponent_hi", column(|law| interval_end(law.hi)));
+    table.add_reals("constant", column(|law| law.constant));
+    if laws().flatten().any(|law| law.is_approximate) {
+        let flags = laws().map(|law| Some(law?.is_approximate.to_string()));
+        table.add_texts("exponent_approximate", flags);
+    }
 }
 
 /// Adds the columns `NAME`, `NAME_lo` and `NAME_hi`.

@@ -51,6 +51,7 @@ pub(crate) enum Legend {
 pub(crate) enum LegendSample {
     Marker(Marker),
     Line(LineStyle),
+    MarkerOnLine(Marker, LineStyle),
     Area(RGBColor),
 }
 
@@ -153,6 +154,10 @@ fn draw_sample(page: &Page, style: &Style, sample: LegendSample, (x, y): Point2d
             marker.draw(page, at(MARKER_INDENT, 0.0))
         }
         LegendSample::Line(line) => line.draw(page, &[at(0.0, 0.0), at(SAMPLE_WIDTH, 0.0)]),
+        LegendSample::MarkerOnLine(marker, line) => {
+            draw_sample(page, style, LegendSample::Line(line), (x, y))?;
+            marker.draw(page, at(SAMPLE_WIDTH / 2.0, 0.0))
+        }
         LegendSample::Area(colour) => {
             let corners = [
                 at(0.0, -SAMPLE_HEIGHT / 2.0),
