@@ -36,7 +36,8 @@ pub(crate) use columns::{
 pub(crate) use config::keys::{LOWER_BOUND, TOP_LEVEL_KEYS};
 pub(crate) use goals::{GoalPart, LEAST_COST, StatedGoal, describe_goals, short_fraction};
 pub(crate) use outputs::{
-    Bounds, Claim, ClaimForm, Color, Figure, FigureFont, Pivot, SIGNIFICANT_DIGITS, is_file_name,
+    BestEntry, Bounds, Claim, ClaimForm, Color, Figure, FigureFont, Pivot, SIGNIFICANT_DIGITS,
+    is_file_name,
 };
 pub(crate) use registry::Registry;
 

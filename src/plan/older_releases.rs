@@ -12,7 +12,7 @@ use super::cells::{CellFactory, rebuild_cell, restore_args};
 use super::config::TomlTable;
 use super::config::keys::ALGORITHM;
 use super::families::{file, formula};
-use super::outputs::{Claim, Figure};
+use super::outputs::{Claim, Figure, Pivot};
 use super::sweep::{mentioned_names, named_declarations};
 use super::{Cell, Plan, Registry};
 use crate::compat::{added_flags, added_names, manifest_format, missing_caps};
@@ -79,7 +79,8 @@ impl Plan {
             has_single_inputs: self.cells.iter().any(Cell::has_one_input),
             has_unequal_sizes: self.cells.iter().any(has_unequal_sizes),
             has_text_axes: self.figures.iter().any(|figure| !figure.x_texts.is_empty()),
-            has_publishing_keys: self.figures.iter().any(Figure::has_publishing_keys),
+            has_publishing_keys: self.figures.iter().any(Figure::has_publishing_keys)
+                || self.tables.iter().any(Pivot::has_publishing_keys),
             has_bounds: self.has_bounds(),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())

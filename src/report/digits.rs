@@ -34,6 +34,11 @@ pub(crate) fn reliable(value: f64) -> usize {
     }
 }
 
+/// A computed value without the digits that come from the rounding errors of its computation.
+pub(crate) fn without_rounding_errors(value: f64) -> f64 {
+    round(value, reliable(value))
+}
+
 /// Rounds `value` to a number of significant digits.
 fn round(value: f64, digits: usize) -> f64 {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);

@@ -22,6 +22,18 @@ pub(crate) struct PivotEntries<'a> {
 }
 
 impl PivotEntries<'_> {
+    /// The warnings about the numbers that the table shows.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.precision_warning());
+        let mut entries = self.entries.values();
+        if self.pivot.bold.is_some() && entries.any(|(_, estimate)| estimate.value.is_nan()) {
+            let warning = "`bold` cannot compare an entry that is undefined or unknown, so it \
+                           marks the best of the others in that row";
+            warnings.push(warning.to_owned());
+        }
+        warnings
+    }
+
     /// A warning if an entry has a value that no float shows.
     pub(crate) fn precision_warning(&self) -> Option<String> {
         let mut entries = self.entries.values();

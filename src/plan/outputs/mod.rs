@@ -20,5 +20,5 @@ pub(crate) use claim::{Bounds, Claim, ClaimForm};
 pub(crate) use common_keys::is_file_name;
 pub(crate) use figure::{Color, Figure};
 pub(crate) use look::FigureFont;
-pub(crate) use pivot::{Pivot, SIGNIFICANT_DIGITS};
+pub(crate) use pivot::{BestEntry, Pivot, SIGNIFICANT_DIGITS};
 pub(super) use selector::Selector;

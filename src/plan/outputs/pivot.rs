@@ -22,8 +22,8 @@ use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
 /// The keys that a table may have.
-const PIVOT_KEYS: [&str; 10] = [
-    "name", TITLE, "rows", "columns", "value", WHERE, VERSUS, "quantile", "digits", ASIDE,
+const PIVOT_KEYS: [&str; 11] = [
+    "name", TITLE, "rows", "columns", "value", WHERE, VERSUS, "quantile", "digits", ASIDE, "bold",
 ];
 
 /// The most rows in a table, which is meant for reading. The number is a rough choice.
@@ -55,6 +55,17 @@ pub(crate) struct Pivot {
     pub(crate) versus: Option<String>,
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
+    /// Which entry of each row is the best, if the best are set in bold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bold: Option<BestEntry>,
+}
+
+/// Whether the least or the greatest entry of a row is its best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum BestEntry {
+    Min,
+    Max,
 }
 
 impl Pivot {
@@ -76,6 +87,11 @@ impl Pivot {
         let mut formulas: Vec<Formula> = keys.map(|key| Formula::from_name(key)).collect();
         formulas.push(self.value.clone());
         formulas
+    }
+
+    /// Whether the table has a key that came with format 3 of the manifest.
+    pub(crate) fn has_publishing_keys(&self) -> bool {
+        self.bold.is_some()
     }
 
     /// Reads the keys of one table, whose grid points have been selected.
@@ -108,6 +124,7 @@ impl Pivot {
 
         Ok(Self {
             name,
+            bold: table.optional("bold", |node| read_bold(node, &columns))?,
             title: table.text(TITLE)?,
             rows,
             columns,
@@ -118,6 +135,26 @@ impl Pivot {
             points,
         })
     }
+}
+
+/// Reads `bold`, for a table with some keys in its `columns`.
+fn read_bold(node: &TomlNode, columns: &[String]) -> Result<BestEntry> {
+    let best = match node.text()?.as_str() {
+        "min" => BestEntry::Min,
+        "max" => BestEntry::Max,
+        _ => {
+            let error = node
+                .origin
+                .error("`bold` says which entry of a row is the best");
+            return Err(error.help("write \"min\" or \"max\""));
+        }
+    };
+    if columns.is_empty() {
+        let cause = "`bold` compares the entries of a row, but without `columns` a row has one";
+        let help = "put the key to compare in `columns`, as in columns = \"algorithm\"";
+        return Err(node.origin.error(cause).help(help));
+    }
+    Ok(best)
 }
 
 /// Reads `digits`.

@@ -11,10 +11,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::bold::bold_entries;
 use super::builder::{TableBuilder, interval_end};
 use super::rounding::round_entries;
 use crate::analysis::{Measurements, PivotEntries};
 use crate::error::Result;
+use crate::plan::Pivot;
 
 /// The columns that follow the table's keys. A key with one of these names gets an underscore.
 const RESERVED_NAMES: [&str; 9] = [
@@ -46,7 +48,7 @@ pub(crate) fn write_entries(
     for key in pivot.rows.iter().chain(&pivot.columns) {
         if added_keys.insert(key) {
             let values: Vec<_> = points().map(|point| point.values.get(key)).collect();
-            csv.add_values(&key_heading(key), &values);
+            csv.add_values(&key_heading(key, pivot), &values);
         }
     }
     csv.add_texts("cell", points().map(|point| Some(cell_id(point.cell))));
@@ -62,6 +64,11 @@ pub(crate) fn write_entries(
     // `round_entries` has the same keys as `table.entries`, so the two are in the same order.
     let rounded = round_entries(table).into_values();
     csv.add_texts("shown", rounded.map(|entry| Some(entry.text)));
+    if pivot.bold.is_some() {
+        let bold = bold_entries(table);
+        let flags = table.entries.keys().map(|place| bold.contains(place));
+        csv.add_texts("bold", flags.map(|flag| Some(flag.to_string())));
+    }
     // The last columns are added only where needed: `approximate` if some interval is approximate,
     // `question` for a bound or an optimum, and `partial` if some of the plan's trials are missing.
     csv.mark_approximate(estimates().map(|each| each.is_approximate));
@@ -72,9 +79,10 @@ pub(crate) fn write_entries(
     csv.write_csv(path)
 }
 
-/// The name of the column for one of the table's keys.
-fn key_heading(key: &str) -> String {
-    if RESERVED_NAMES.contains(&key) {
+/// The name of the column for one of the table's keys. The name `bold` is reserved only in a table
+/// that has that column.
+fn key_heading(key: &str, pivot: &Pivot) -> String {
+    if RESERVED_NAMES.contains(&key) || (key == "bold" && pivot.bold.is_some()) {
         format!("{key}_")
     } else {
         key.to_owned()

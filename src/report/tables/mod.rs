@@ -4,6 +4,7 @@
 //! `claims.csv`, `bounds.csv`, and the CSV of each figure and `[[table]]`. For people, a
 //! `[[table]]` is also rounded to a [`text_table`], which the page and [`latex`] show.
 
+mod bold;
 mod bounds;
 pub(crate) mod builder;
 mod cells;

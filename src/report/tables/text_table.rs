@@ -13,6 +13,7 @@
 
 use std::collections::BTreeSet;
 
+use super::bold;
 use super::rounding::{round_entries, shows_lower_bound};
 use crate::analysis::{Measurements, PivotEntries};
 use crate::plan::Plan;
@@ -33,6 +34,8 @@ pub(crate) struct TextTable {
     pub(crate) key_columns: usize,
     /// The sentences that go below the table.
     pub(crate) notes: Vec<String>,
+    /// The `[row, column]` of each text in `body` that is set in bold.
+    pub(crate) bold: BTreeSet<[usize; 2]>,
 }
 
 /// A sign after an entry, and the note that explains it.
@@ -59,6 +62,7 @@ impl TextTable {
         let (body, footnotes) = body_rows(table, &settings);
 
         let mut notes = vec![describe_entries(table, measured.plan)];
+        notes.extend(bold::note(table));
         for Footnote { sign, note } in footnotes {
             notes.push(format!("{sign} {note}"));
         }
@@ -67,12 +71,15 @@ impl TextTable {
             notes.push(typeset::sentence(&note));
         }
 
+        let key_columns = pivot.rows.len();
+        let in_body = |[row, column]: [usize; 2]| [row, key_columns + column];
         Self {
             title: pivot.title.clone(),
             head: heading_rows(table, &settings),
             body,
-            key_columns: pivot.rows.len(),
+            key_columns,
             notes,
+            bold: bold::bold_entries(table).into_iter().map(in_body).collect(),
         }
     }
 

@@ -7,6 +7,8 @@
 
 mod escape;
 
+use std::collections::BTreeSet;
+
 use self::escape::escape;
 pub(crate) use self::escape::{MATH_SYMBOLS, SCRIPT_BASES, SUBSCRIPTS, SUPERSCRIPTS};
 use super::text_table::TextTable;
@@ -84,11 +86,15 @@ pub(crate) fn table(table: &TextTable, alignment: &str) -> String {
     tex
 }
 
-/// Rows of a table, one to a line.
-fn rows_tex(rows: &[Vec<String>]) -> String {
+/// Rows of a table, one to a line. `bold` has the `[row, column]` of each text to set in bold.
+fn rows_tex(rows: &[Vec<String>], bold: &BTreeSet<[usize; 2]>) -> String {
     let mut tex = String::new();
-    for row in rows {
-        let entries: Vec<String> = row.iter().map(|entry| escape(entry)).collect();
+    for (i, row) in rows.iter().enumerate() {
+        let mut entries: Vec<String> = row.iter().map(|entry| escape(entry)).collect();
+        for &[_, j] in bold.range([i, 0]..[i + 1, 0]) {
+            // Signs and powers of ten are in math mode, which `\textbf` alone leaves as it is.
+            entries[j] = format!("\\textbf{{\\boldmath {}}}", entries[j]);
+        }
         tex += &entries.join(" & ");
         tex += " \\\\\n";
     }
@@ -109,9 +115,9 @@ fn tabular(table: &TextTable, alignment: &str) -> String {
     tex += "\\begin{lrbox}{\\monoprobetable}\n";
     tex += &format!("\\begin{{tabular}}{{{alignment}}}\n");
     tex += "\\toprule\n";
-    tex += &rows_tex(&table.head);
+    tex += &rows_tex(&table.head, &BTreeSet::new());
     tex += "\\midrule\n";
-    tex += &rows_tex(&table.body);
+    tex += &rows_tex(&table.body, &table.bold);
     tex += "\\bottomrule\n";
     tex += "\\end{tabular}\n";
     tex += "\\end{lrbox}%\n";
@@ -131,7 +137,10 @@ fn tabular(table: &TextTable, alignment: &str) -> String {
 
 /// A table as a `longtable`, which repeats its headings on every page.
 fn longtable(table: &TextTable, alignment: &str) -> String {
-    let headings = format!("\\toprule\n{}\\midrule\n", rows_tex(&table.head));
+    let headings = format!(
+        "\\toprule\n{}\\midrule\n",
+        rows_tex(&table.head, &BTreeSet::new())
+    );
     let mut tex = format!("\\begin{{longtable}}{{{alignment}}}\n");
 
     // The top of the first page, and then the top of the other pages.
@@ -148,7 +157,7 @@ fn longtable(table: &TextTable, alignment: &str) -> String {
     tex += &paragraph_row(table, &notes_tex(table));
     tex += "\\endlastfoot\n";
 
-    tex += &rows_tex(&table.body);
+    tex += &rows_tex(&table.body, &table.bold);
     tex += "\\end{longtable}\n";
     // A longtable takes a table's number even without a caption.
     tex += "\\addtocounter{table}{-1}\n";
