@@ -32,7 +32,7 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_single_inputs: bool,
     /// Whether the `size` of a cell of the family `formula` depends on the location.
     pub(crate) has_unequal_sizes: bool,
-    /// Whether a figure has `fit` or `font`, or a table has `bold`.
+    /// Whether a figure or a table has `fit`, `font`, `bold`, `labels` or `note`.
     pub(crate) has_publishing_keys: bool,
 }
 

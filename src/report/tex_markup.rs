@@ -7,7 +7,7 @@
 
 use super::tables::latex::{MATH_SYMBOLS, SCRIPT_BASES, SUBSCRIPTS, SUPERSCRIPTS};
 use crate::error::quote::clipped;
-use crate::plan::Figure;
+use crate::plan::{Figure, Pivot};
 
 /// Other commands for characters that [`MATH_SYMBOLS`] has.
 const ALIASES: [(char, &str); 4] = [('≤', "le"), ('≥', "ge"), ('≠', "ne"), ('φ', "phi")];
@@ -30,10 +30,23 @@ pub(super) fn figure_warnings(figure: &Figure) -> Vec<String> {
     for curve in &figure.curves {
         texts.push(("label", Some(&curve.label)));
     }
+    for (key, text) in figure.wording.texts() {
+        texts.push((key, Some(text)));
+    }
     texts
         .into_iter()
         .filter_map(|(key, text)| warning(key, text?))
         .collect()
+}
+
+/// A warning for each text of a `[[table]]` that has TeX in it.
+pub(super) fn table_warnings(table: &Pivot) -> Vec<String> {
+    let mut texts = Vec::from_iter(table.title.iter().map(|title| ("title", title)));
+    texts.extend(table.wording.texts());
+    let warnings = texts
+        .into_iter()
+        .filter_map(|(key, text)| warning(key, text));
+    warnings.collect()
 }
 
 /// A warning if `text`, which the config gives for `key`, has TeX in it.

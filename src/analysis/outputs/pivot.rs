@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::{Estimate, Measurements};
-use crate::plan::{GridPoint, Pivot, first_of_each_group};
+use crate::plan::{GridPoint, Pivot, Plan, first_of_each_group};
 
 /// The rows, the columns and the entries of one pivot table.
 pub(crate) struct PivotEntries<'a> {
@@ -22,14 +22,18 @@ pub(crate) struct PivotEntries<'a> {
 }
 
 impl PivotEntries<'_> {
-    /// The warnings about the numbers that the table shows.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// The warnings about the numbers that the table shows, and about its labels.
+    pub(crate) fn warnings(&self, plan: &Plan) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.precision_warning());
         let mut entries = self.entries.values();
         if self.pivot.bold.is_some() && entries.any(|(_, estimate)| estimate.value.is_nan()) {
             let warning = "`bold` cannot compare an entry that is undefined or unknown, so it \
                            marks the best of the others in that row";
             warnings.push(warning.to_owned());
+        }
+        if plan.overrides.is_empty() {
+            let points = [&self.rows[..], &self.columns].concat();
+            warnings.extend(self.pivot.wording.unused_label_warnings(&points));
         }
         warnings
     }

@@ -12,7 +12,7 @@ use super::fit::SeriesFit;
 use super::series::{PlotPoint, Series};
 use crate::analysis::{Estimate, Measurements};
 use crate::plan::formula::Formula;
-use crate::plan::{Figure, GridPoint};
+use crate::plan::{Figure, GridPoint, Plan};
 
 /// All that a figure shows, before anything is drawn.
 pub(crate) struct Plot<'a> {
@@ -30,11 +30,14 @@ pub(crate) struct Plot<'a> {
 }
 
 impl Plot<'_> {
-    /// The warnings about the numbers that the figure shows.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// The warnings about the numbers that the figure shows, and about its labels.
+    pub(crate) fn warnings(&self, plan: &Plan) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.precision_warning());
         warnings.extend(self.goal_warnings.iter().cloned());
         warnings.extend(self.fit_warnings());
+        if plan.overrides.is_empty() {
+            warnings.extend(self.figure.wording.unused_label_warnings(&self.grid));
+        }
         warnings
     }
 

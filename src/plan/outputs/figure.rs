@@ -15,6 +15,7 @@ use super::fit::FitConditions;
 use super::look::FigureLook;
 use super::selector::Selector;
 use super::versus::describe_versus;
+use super::wording::Wording;
 use crate::error::Result;
 use crate::plan::GridPoint;
 use crate::plan::config::keys::{ASIDE, LOWER_BOUND, TITLE, VERSUS, WHERE};
@@ -24,10 +25,10 @@ use crate::theory::params::Value;
 
 /// The keys that a figure may have.
 #[rustfmt::skip]
-const FIGURE_KEYS: [&str; 22] = [
+const FIGURE_KEYS: [&str; 24] = [
     "name", TITLE, "x", "y", "x_label", "y_label", "series", "log", WHERE, "curve", VERSUS,
     "quantile", "panels", "color", "color_label", "lines", "x_range", "y_range", "width", ASIDE,
-    "font", "fit",
+    "font", "fit", "labels", "note",
 ];
 
 /// The keys that a heat map may not have.
@@ -74,6 +75,8 @@ pub(crate) struct Figure {
     /// Whether each series gets a power law.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) fit: bool,
+    #[serde(default, skip_serializing_if = "Wording::is_empty")]
+    pub(crate) wording: Wording,
 }
 
 /// A dashed line through the values of a formula, such as a proved bound, at some of the figure's
@@ -128,6 +131,7 @@ impl Figure {
                 is_as_written,
             };
             figure.fit = fit_conditions.read(table, selector)?;
+            figure.wording = Wording::new(table, &figure.named_keys(), selector, &figure.points)?;
             figure.check_one_value_per_tile(table, selector)?;
             figures.push(figure);
         }
@@ -141,7 +145,7 @@ impl Figure {
 
     /// Whether the figure has a key that came with format 3 of the manifest.
     pub(crate) fn has_publishing_keys(&self) -> bool {
-        self.fit || !self.look.font.is_default()
+        self.fit || !self.look.font.is_default() || !self.wording.is_empty()
     }
 
     /// The place of a grid point on an x axis of texts, counted from 0.
@@ -221,9 +225,27 @@ impl Figure {
             quantile: table.optional("quantile", read_quantile)?,
             color: table.optional("color", read_color)?,
             look: FigureLook::new(table, log, selector, &points)?,
+            // The last two depend on the other keys, and `read_all` fills them in.
             fit: false,
+            wording: Wording::default(),
             points,
         })
+    }
+
+    /// The keys whose values the figure names: in its legend, above its panels, or along an axis.
+    fn named_keys(&self) -> Vec<String> {
+        let key_of = |axis: &Formula| axis.text().trim().to_owned();
+        if self.color.is_some() {
+            let mut keys = self.look.panels.clone();
+            let axes = [&self.x, &self.y].into_iter().filter(|axis| axis.is_name());
+            keys.extend(axes.map(key_of));
+            return keys;
+        }
+        let mut keys = self.grouping_keys();
+        if !self.x_texts.is_empty() {
+            keys.push(key_of(&self.x));
+        }
+        keys
     }
 
     /// Refuses the keys of a scatter plot in a heat map, and the other way round.

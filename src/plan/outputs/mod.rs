@@ -15,6 +15,7 @@ mod selector;
 mod statement;
 mod trial_formula;
 mod versus;
+mod wording;
 
 pub(crate) use claim::{Bounds, Claim, ClaimForm};
 pub(crate) use common_keys::is_file_name;

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::common_keys::{read_file_names, read_quantile};
 use super::selector::Selector;
 use super::versus::describe_versus;
+use super::wording::Wording;
 use crate::error::Result;
 use crate::plan::GridPoint;
 use crate::plan::config::keys::{ASIDE, TITLE, VERSUS, WHERE};
@@ -22,8 +23,9 @@ use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
 /// The keys that a table may have.
-const PIVOT_KEYS: [&str; 11] = [
+const PIVOT_KEYS: [&str; 13] = [
     "name", TITLE, "rows", "columns", "value", WHERE, VERSUS, "quantile", "digits", ASIDE, "bold",
+    "labels", "note",
 ];
 
 /// The most rows in a table, which is meant for reading. The number is a rough choice.
@@ -58,6 +60,8 @@ pub(crate) struct Pivot {
     /// Which entry of each row is the best, if the best are set in bold.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bold: Option<BestEntry>,
+    #[serde(default, skip_serializing_if = "Wording::is_empty")]
+    pub(crate) wording: Wording,
 }
 
 /// Whether the least or the greatest entry of a row is its best.
@@ -91,7 +95,7 @@ impl Pivot {
 
     /// Whether the table has a key that came with format 3 of the manifest.
     pub(crate) fn has_publishing_keys(&self) -> bool {
-        self.bold.is_some()
+        self.bold.is_some() || !self.wording.is_empty()
     }
 
     /// Reads the keys of one table, whose grid points have been selected.
@@ -125,6 +129,7 @@ impl Pivot {
         Ok(Self {
             name,
             bold: table.optional("bold", |node| read_bold(node, &columns))?,
+            wording: Wording::new(table, &[&rows[..], &columns].concat(), selector, &points)?,
             title: table.text(TITLE)?,
             rows,
             columns,

@@ -22,7 +22,7 @@ use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;
 use crate::plan::formula::Formula;
-use crate::plan::{Color, Plan};
+use crate::plan::{Color, Figure, Plan};
 use crate::report::settings::texts_by_value;
 use crate::report::typeset::{self, counted};
 use crate::theory::params::Value;
@@ -88,8 +88,8 @@ pub(super) fn draw(
     let layout = FigureLayout {
         style,
         title: text.title,
-        x_scale: category_scale(&columns, &figure.x, plan),
-        y_scale: category_scale(&rows, &figure.y, plan),
+        x_scale: category_scale(&columns, &figure.x, figure, plan),
+        y_scale: category_scale(&rows, &figure.y, figure, plan),
         x_label: figure.x_label.clone().unwrap_or_else(x_formula),
         y_label: figure.y_label.clone().unwrap_or_else(y_formula),
         grid,
@@ -167,16 +167,19 @@ fn position(values: &[Value], value: &Value) -> Option<usize> {
 }
 
 /// A scale that names the `values` of a key, or of a formula of keys.
-fn category_scale(values: &[Value], formula: &Formula, plan: &Plan) -> Scale {
+fn category_scale(values: &[Value], formula: &Formula, figure: &Figure, plan: &Plan) -> Scale {
     // A number gets enough digits to differ from the key's values in the whole plan.
     let key = formula.text().trim();
     let in_plan = plan.points.iter().filter_map(|point| point.values.get(key));
     let texts = texts_by_value(values.iter().chain(in_plan));
-    let mut names: Vec<String> = values
-        .iter()
-        .map(|value| texts[&value.to_string()].clone())
-        .collect();
-    if values.iter().any(|value| value.number().is_none()) {
+    let mut names = Vec::new();
+    let mut has_words = false;
+    for value in values {
+        let label = figure.wording.label_of(key, value);
+        has_words |= label.is_some() || value.number().is_none();
+        names.push(label.unwrap_or_else(|| texts[&value.to_string()].clone()));
+    }
+    if has_words {
         names = clipped_apart(&names, MAX_NAME_LENGTH);
     }
     Scale::of_categories(names)

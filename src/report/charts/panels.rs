@@ -41,12 +41,12 @@ pub(super) fn arrange(figure: &Figure, plan: &Plan, style: &Style) -> (PanelGrid
     }
 
     let settings = SettingTexts::new(plan, keys);
-    let mut titles = titles_of(&across, first_key, &settings);
+    let mut titles = titles_of(figure, &across, first_key, &settings);
     // With two keys, only the first row has titles above it.
     titles.resize(across.len() * down.len(), String::new());
     let grid = PanelGrid {
         titles,
-        row_titles: titles_of(&down, second_key, &settings),
+        row_titles: titles_of(figure, &down, second_key, &settings),
         columns: if second_key.is_empty() {
             balanced_columns(across.len(), style)
         } else {
@@ -65,9 +65,17 @@ fn position(all: &[&GridPoint], point: &GridPoint, key: &[String]) -> usize {
 }
 
 /// A title such as `w = 4` for each grid point. `key` holds one key, or none for empty titles.
-fn titles_of(points: &[&GridPoint], key: &[String], settings: &SettingTexts) -> Vec<String> {
+fn titles_of(
+    figure: &Figure,
+    points: &[&GridPoint],
+    key: &[String],
+    settings: &SettingTexts,
+) -> Vec<String> {
     let title = |point: &&GridPoint| match key.first() {
-        Some(key) => settings.key_and_value(point, key),
+        Some(key) => {
+            let label = figure.wording.label_at(point, key);
+            label.unwrap_or_else(|| settings.key_and_value(point, key))
+        }
         None => String::new(),
     };
     let titles: Vec<String> = points.iter().map(title).collect();

@@ -26,6 +26,7 @@ use crate::error::quote::{LONG_TEXT_CHARS, SHORT_TEXT_CHARS, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
+use crate::theory::params::Value;
 
 // The indexes of the two axes in a figure's settings, and in `PlotPoint::along`.
 const X: usize = 0;
@@ -180,7 +181,13 @@ fn is_shown(figure: &Figure, point: &PlotPoint) -> bool {
 fn fit_scale(plot: &Plot, axis: usize) -> Scale {
     let figure = plot.figure;
     if axis == X && !figure.x_texts.is_empty() {
-        return Scale::of_categories(clipped_apart(&figure.x_texts, SHORT_TEXT_CHARS));
+        let name_of = |text: &String| {
+            let value = Value::Text(text.clone());
+            let label = figure.wording.label_of(figure.x.text().trim(), &value);
+            label.unwrap_or_else(|| text.clone())
+        };
+        let names: Vec<String> = figure.x_texts.iter().map(name_of).collect();
+        return Scale::of_categories(clipped_apart(&names, SHORT_TEXT_CHARS));
     }
     if let Some(range) = figure.look.ranges[axis] {
         return Scale::tight(figure.log[axis], &range);
@@ -260,7 +267,7 @@ fn legend(
     let figure = plot.figure;
     let mut entries = Vec::new();
     if plot.fits.is_empty() {
-        let names = group_names(plan, series, &figure.series);
+        let names = group_names(figure, plan, series, &figure.series);
         for (name, &marker) in names.into_iter().zip(markers) {
             if !name.is_empty() {
                 entries.push((name, LegendSample::Marker(marker)));
@@ -268,7 +275,7 @@ fn legend(
         }
     } else {
         let points: Vec<&GridPoint> = plot.fits.iter().map(|fit| fit.grid).collect();
-        let names = group_names(plan, &points, &figure.grouping_keys());
+        let names = group_names(figure, plan, &points, &figure.grouping_keys());
         for (name, fit) in names.iter().zip(&plot.fits) {
             entries.push(fit_entry(name, fit, markers[fit.series], style));
         }
@@ -283,11 +290,19 @@ fn legend(
 }
 
 /// What the legend calls each of some grid points, by the values of its `keys`.
-fn group_names(plan: &Plan, points: &[&GridPoint], keys: &[String]) -> Vec<String> {
+fn group_names(
+    figure: &Figure,
+    plan: &Plan,
+    points: &[&GridPoint],
+    keys: &[String],
+) -> Vec<String> {
     let settings = SettingTexts::new(plan, keys);
     let mut names = Vec::new();
     for point in points {
-        let parts = keys.iter().map(|key| settings.key_and_value(point, key));
+        let parts = keys.iter().map(|key| {
+            let label = figure.wording.label_at(point, key);
+            label.unwrap_or_else(|| settings.key_and_value(point, key))
+        });
         let parts: Vec<String> = parts.filter(|part| !part.is_empty()).collect();
         names.push(parts.join(", "));
     }

@@ -17,12 +17,13 @@ pub(super) struct TitleAndNotes {
 }
 
 impl TitleAndNotes {
-    /// The title, and the notes that any kind of figure needs. The `remarks` come first.
+    /// The title, and the notes that any kind of figure needs. The config's own note comes first,
+    /// and then the `remarks`.
     pub(super) fn new(plot: &Plot, plan: &Plan, remarks: &[String]) -> Self {
         let figure = plot.figure;
         let mut text = Self {
             title: figure.title.clone().unwrap_or_default(),
-            notes: Vec::new(),
+            notes: Vec::from_iter(figure.wording.note.clone()),
         };
 
         // `figure.points` indexes the plan's grid points. Each has a cell, and perhaps a partner.

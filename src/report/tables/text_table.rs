@@ -61,7 +61,8 @@ impl TextTable {
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
         let (body, footnotes) = body_rows(table, &settings);
 
-        let mut notes = vec![describe_entries(table, measured.plan)];
+        let mut notes = Vec::from_iter(pivot.wording.note.clone());
+        notes.push(describe_entries(table, measured.plan));
         notes.extend(bold::note(table));
         for Footnote { sign, note } in footnotes {
             notes.push(format!("{sign} {note}"));
@@ -103,7 +104,8 @@ fn heading_rows(table: &PivotEntries, settings: &SettingTexts) -> Vec<Vec<String
     for key in &pivot.columns {
         let mut row = blank_key_columns.clone();
         for point in &table.columns {
-            row.push(settings.key_and_value(point, key));
+            let label = pivot.wording.label_at(point, key);
+            row.push(label.unwrap_or_else(|| settings.key_and_value(point, key)));
         }
         head.push(row);
     }
@@ -132,7 +134,8 @@ fn body_rows(
     for (i, point) in table.rows.iter().enumerate() {
         let mut row = Vec::new();
         for key in &table.pivot.rows {
-            row.push(settings.value(point, key));
+            let label = table.pivot.wording.label_at(point, key);
+            row.push(label.unwrap_or_else(|| settings.value(point, key)));
         }
         for j in 0..table.columns.len() {
             let Some((_, estimate)) = table.entries.get(&[i, j]) else {
@@ -156,7 +159,7 @@ fn body_rows(
     (body, footnotes)
 }
 
-/// The first note below a table, which says what its entries are.
+/// The note that says what a table's entries are.
 fn describe_entries(table: &PivotEntries, plan: &Plan) -> String {
     let pivot = table.pivot;
     let statistic = typeset::statistic(&pivot.value, pivot.quantile);
