@@ -7,9 +7,7 @@ mod claim;
 mod common_keys;
 mod figure;
 mod filter;
-mod fit;
 mod grouping;
-mod look;
 mod pivot;
 mod selector;
 mod statement;
@@ -19,7 +17,6 @@ mod wording;
 
 pub(crate) use claim::{Bounds, Claim, ClaimForm};
 pub(crate) use common_keys::is_file_name;
-pub(crate) use figure::{Color, Figure};
-pub(crate) use look::FigureFont;
+pub(crate) use figure::{Color, Figure, FigureFont};
 pub(crate) use pivot::{BestEntry, Pivot, SIGNIFICANT_DIGITS};
 pub(super) use selector::Selector;

@@ -1,5 +1,5 @@
-//! Reads `labels` and `note`, with which a figure or a table explains itself to a reader who has not
-//! seen the config.
+//! Reads `labels` and `note`, with which a figure or a table explains itself to a reader who has
+//! not seen the config.
 //!
 //! `labels.algorithm.sprt = "sequential test"` says what legends and headings call one value of a
 //! key. The `Selector` holds the config's grid points, and `points` are indexes into them.

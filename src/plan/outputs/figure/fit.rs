@@ -3,10 +3,10 @@
 //! A *series* is a set of markers of one colour and shape, and a *panel* is one of several plots
 //! side by side. The `Selector` holds the config's grid points, and `points` are indexes into them.
 
-use super::common_keys::read_flag;
-use super::selector::Selector;
 use crate::error::Result;
 use crate::plan::config::TomlTable;
+use crate::plan::outputs::common_keys::read_flag;
+use crate::plan::outputs::selector::Selector;
 
 /// The most fits in a figure. Each takes a line of the legend, which may have as many series.
 const MAX_FITS: usize = 42;

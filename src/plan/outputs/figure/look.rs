@@ -12,10 +12,10 @@ use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::common_keys::read_flag;
-use super::selector::Selector;
 use crate::error::Result;
 use crate::plan::config::{TomlNode, TomlTable};
+use crate::plan::outputs::common_keys::read_flag;
+use crate::plan::outputs::selector::Selector;
 
 /// The most panels in a figure. With more, each panel would be too small to read.
 const MAX_PANELS: usize = 64;
