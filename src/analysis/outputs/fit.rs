@@ -162,6 +162,24 @@ impl PowerLaw {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::analysis::verdict::tests::trials_of;
+    use crate::plan::tests::plan;
+    use crate::run::store::SortedRows;
+
+    /// Runs a sweep of boxes, and fits a figure. The lines of both are separated by `; `.
+    fn fitted(sweep: &str, figure: &str) -> Vec<PowerLaw> {
+        let config = format!(
+            "[[sweep]]; family = 'boxes'; {sweep}; \
+             [[figure]]; name = 'f'; log = 'xy'; fit = true; {figure}"
+        );
+        let workload = plan(&config.replace("; ", "\n"));
+        let cells = workload.plan.cells.iter().enumerate();
+        let trials = cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials));
+        let rows = SortedRows::of(Vec::from_iter(trials));
+        let measured = Measurements::new(&workload.plan, &rows);
+        let plot = measured.plot(&workload.plan.figures[0]);
+        plot.fits.iter().map(|fit| fit.law.unwrap()).collect()
+    }
 
     /// Fits a law to exact values of x, each with a value of y that is known up to a `factor`.
     fn fit(points: &[(f64, f64)], factor: f64) -> Result<PowerLaw, FitFailure> {
@@ -200,6 +218,42 @@ mod tests {
         let law = fit(&[(1.0, 1.0), (2.0, 8.0), (4.0, 8.0)], 2.0).unwrap();
         let found = [law.exponent, law.lo, law.hi, law.constant];
         assert_close(&found, &[1.5, 0.5, 2.5, 2f64.sqrt()]);
+    }
+
+    #[test]
+    fn the_measured_means_share_the_five_percent() {
+        // After 50 successes in 50 trials, Clopper and Pearson's interval starts at (α/2)^(1/50).
+        // Here α is 0.05/2, since x is exact. The two points are ln 4 apart.
+        let sweep = "algorithm = 'rpe'; w = 1; n = [2, 8]; trials = 50";
+        let law = fitted(sweep, "x = 'n'; y = 'error == 0'")[0];
+        let margin = -(0.0125f64.ln() / 50.0) / 4f64.ln();
+        assert_eq!((law.exponent, law.constant), (0.0, 1.0));
+        assert!(
+            (law.lo + margin).abs() < 1e-8 && (law.hi - margin).abs() < 1e-8,
+            "{law:?}"
+        );
+    }
+
+    #[test]
+    fn the_interval_covers_the_exponent_of_the_true_means() {
+        // RPE's mean cost on a box of n points is 2·(H(n + 1) − 1).
+        let ln_cost = |n: usize| (2..=n + 1).map(|i| 2.0 / i as f64).sum::<f64>().ln();
+        let mut misses = 0;
+        for trials in [2, 10, 30, 100, 300] {
+            let sweep = format!(
+                "algorithm = 'rpe'; w = 1; let.m = 'range(2, 42)'; let.times = [1, 10, 100]; \
+                 n = 'm * times'; trials = {trials}"
+            );
+            let laws = fitted(&sweep, "x = 'n'; y = 'probes'; series = 'm'");
+            assert_eq!(laws.len(), 40);
+            for (law, m) in laws.iter().zip(2..) {
+                // With three evenly spaced points, the middle one does not affect the slope.
+                let truth = (ln_cost(100 * m) - ln_cost(m)) / 100f64.ln();
+                misses += usize::from(!(law.lo..=law.hi).contains(&truth));
+                assert!(trials < 300 || law.hi - law.lo < 0.1, "{law:?}");
+            }
+        }
+        assert!(misses <= 10, "{misses} of 200 intervals miss");
     }
 
     #[test]

@@ -1,5 +1,9 @@
 //! `versus`, quantiles, panels, heat maps and tables.
 
+mod keys;
+#[cfg(unix)]
+mod samples;
+
 use std::collections::BTreeMap;
 use std::process::Command;
 
