@@ -27,29 +27,37 @@ pub(super) fn draw_all() -> Result<BTreeMap<&'static str, String>> {
     let figures = [
         (
             "1",
-            "a reconstruction of the paper's example",
+            "an input of width 6 with k* = 3 (a reconstruction)",
             figure1::instance(),
         ),
         (
             "2",
-            "monotone, though no line separates the labels",
+            "monotone labels that no line separates",
             figure2::instance()?,
         ),
-        ("3a", "a point set of width 1", boxes_with(8, &[3])?),
+        (
+            "3a",
+            "an input of width 1, which is one chain",
+            boxes_with(8, &[3])?,
+        ),
         (
             "3b",
-            "a point set of width n",
+            "an input of width n, in which no two points are comparable",
             boxes_with(8, &[0, 1, 1, 0, 1, 0, 0, 1])?,
         ),
-        ("4", "an input on which RPE's ratio is 2 − 2/n", tight),
+        (
+            "4",
+            "an input on which RPE's mean error is (2 − 2/n)·k*",
+            tight,
+        ),
         (
             "5",
-            "w boxes of n/w points each",
+            "w boxes, each a chain of n/w points with monotone labels",
             boxes_with(24, &[2, 5, 1, 3])?,
         ),
         (
             "6",
-            "two boxes of two points, each padded to 2ck + 1 = 5, and the dummy box of 2k points",
+            "two boxes of two points, each point padded to a block of 5, and a dummy box that makes k* = 2",
             padded,
         ),
     ];
@@ -57,6 +65,7 @@ pub(super) fn draw_all() -> Result<BTreeMap<&'static str, String>> {
     let mut svgs = BTreeMap::new();
     for (number, caption, instance) in figures {
         let mut picture = Picture::new(format!("Figure {number}: {caption}"), &instance);
+        picture.axes = vec!["x₁".to_owned(), "x₂".to_owned()];
         // The paper's text refers to the points of Figure 1 by name.
         if number == "1" {
             picture.names = (1..=instance.geometry().n())

@@ -138,6 +138,7 @@ impl<'a> Picture<'a> {
         // With as many chains as locations, no chain would have a line to draw.
         let location_count = locations.len();
         let has_chains = d <= 2 && w.is_some_and(|w| w <= MAX_CHAINS && w < location_count as u64);
+        let has_region = d <= 2 && !classifier.elements().is_empty();
         let x_scale = scale_around(elements.iter().map(|(at, _)| at.0))?;
         let y_scale = scale_around(elements.iter().map(|(at, _)| at.1))?;
         let axis_name = |i: usize| self.axes.get(i).cloned().unwrap_or_default();
@@ -151,7 +152,13 @@ impl<'a> Picture<'a> {
             grid: PanelGrid::single(),
             may_turn_x_labels: false,
             panel_height: Some(if d == 1 { STRIP_HEIGHT } else { PANEL_HEIGHT }),
-            legend: legend(&shown, radius, d, has_chains, instance.k_star() > 0),
+            legend: legend(
+                &shown,
+                radius,
+                has_region,
+                has_chains,
+                instance.k_star() > 0,
+            ),
             notes: vec![note(
                 points,
                 w,
@@ -161,7 +168,7 @@ impl<'a> Picture<'a> {
             )],
         };
         layout.draw(|chart, _| {
-            if d <= 2 {
+            if has_region {
                 draw_staircase(chart, points, classifier)?;
             }
             if has_chains {
@@ -266,7 +273,13 @@ fn ring(dot_radius: f64) -> Marker {
     }
 }
 
-fn legend(shown: &[Location], radius: f64, d: usize, has_chains: bool, has_errors: bool) -> Legend {
+fn legend(
+    shown: &[Location],
+    radius: f64,
+    has_region: bool,
+    has_chains: bool,
+    has_errors: bool,
+) -> Legend {
     let mut entries = Vec::new();
     let mut add = |name: &str, sample: LegendSample| entries.push((name.to_owned(), sample));
     add("label 1", LegendSample::Marker(dot(radius, INK)));
@@ -283,19 +296,17 @@ fn legend(shown: &[Location], radius: f64, d: usize, has_chains: bool, has_error
     if has_chains {
         add("chain", LegendSample::Line(CHAIN));
     }
-    if d <= 2 {
+    if has_region {
         add(
-            "an optimal classifier says 1",
+            "optimal classifier: says 1",
             LegendSample::Area(POSITIVE_REGION),
         );
     }
     if has_errors {
-        let name = if d <= 2 {
-            "it errs"
-        } else {
-            "an optimal classifier errs"
-        };
-        add(name, LegendSample::Marker(ring(radius)));
+        add(
+            "optimal classifier: errs",
+            LegendSample::Marker(ring(radius)),
+        );
     }
     Legend::Entries(entries)
 }
@@ -320,7 +331,8 @@ fn note(points: &Points, w: Option<u64>, k_star: u64, shown: usize, locations: u
 }
 
 /// Shades the region that a classifier calls positive, and draws its boundary. The corners of that
-/// staircase are the classifier's minimal positive points, which fall from left to right.
+/// staircase are the classifier's minimal positive points, which fall from left to right. There
+/// must be one.
 fn draw_staircase(chart: &mut Chart, points: &Points, classifier: &Classifier) -> DrawResult {
     let right = chart.x_range().end;
     let (bottom, top) = (chart.y_range().start, chart.y_range().end);
@@ -329,9 +341,6 @@ fn draw_staircase(chart: &mut Chart, points: &Points, classifier: &Classifier) -
         let (x, y) = position(points, element);
         // In one dimension the region has the whole height of the strip.
         corners.push((x, if points.d() == 1 { bottom } else { y }));
-    }
-    if corners.is_empty() {
-        return Ok(());
     }
     corners.sort_by(|a, b| a.partial_cmp(b).expect("no coordinate is NaN"));
 
