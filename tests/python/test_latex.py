@@ -60,6 +60,30 @@ def test_a_table_and_a_figure_fit_a_column_and_text_stays_text(monoprobe, tmp_pa
     assert float(re.search(r"Page size: +([\d.]+)", size.stdout)[1]) == pytest.approx(3.3 * 72)
 
 
+def test_bold_entries_and_the_serif_font_reach_the_page(
+    monoprobe: Callable[..., object], tmp_path: Path
+) -> None:
+    (tmp_path / "c.toml").write_text(
+        "trials = 50\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nn = 1e9\n"
+        "w = [1, 4]\n"
+        "[[table]]\nname = 't'\nrows = 'w'\ncolumns = 'algorithm'\nvalue = '-1e9 * probes'\n"
+        f"bold = 'max'\nnote = {json.dumps(AWKWARD)}\nlabels.algorithm.rpe = '[5% of ε]'\n"
+        "[[figure]]\nname = 'f'\nx = 'w'\ny = 'probes'\nwidth = 3.3\nlog = 'xy'\nfit = true\n"
+        "font = 'serif'\n"
+    )
+    monoprobe("run", "c.toml", "--out", "r")
+    body = "\\noindent\\includegraphics{r/figures/f.pdf}\n\n\\input{r/tables/t.tex}\n"
+    log, text = compile_page(tmp_path, body)
+    assert "Overfull" not in log and "Missing character" not in log
+    assert all(part in text for part in ["bisect: exponent", "Bold: the greatest", "5% & #1"])
+    fonts = subprocess.run(
+        ["pdffonts", "page.pdf"], cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    # The digits of a bold entry are in CMBX, and its sign and its dot in CMBSY.
+    assert all(name in fonts for name in ["DejaVuSerif", "CMBX", "CMBSY"])
+    assert "DejaVuSans" not in fonts
+
+
 def test_the_suites_tables_compile(tmp_path):
     tables = [SUITE / "paper/table-1.tex", *sorted(SUITE.glob("*/tables/*.tex"))]
     log, text = compile_page(
