@@ -53,7 +53,7 @@ impl Formula {
         value_of: &impl Fn(usize) -> Operand<'a, N>,
     ) -> Result<Operand<'a, N>, FormulaError> {
         let number = match expr {
-            Expr::Number(literal) => N::from(literal.as_ref()),
+            Expr::Number(literal, _) => N::from(literal.as_ref()),
             Expr::Text(text, _) => return Ok(Operand::Text(text)),
             Expr::Name(index) => return Ok(value_of(*index)),
             Expr::Unary(op, inner) => self.evaluate_number(inner, value_of)?.unary(*op),

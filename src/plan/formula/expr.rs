@@ -6,8 +6,9 @@ use super::{BinaryOp, Literal, UnaryOp};
 
 /// A node of the syntax tree.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Expr {
-    Number(Box<Literal>),
+pub(crate) enum Expr {
+    /// A number, and the bytes of the formula that it takes up. They are none if it was computed.
+    Number(Box<Literal>, Range<usize>),
     /// Quoted text, and the bytes of the formula that it takes up.
     Text(String, Range<usize>),
     /// An index into the formula's list of names.
@@ -18,8 +19,13 @@ pub(super) enum Expr {
 }
 
 impl Expr {
+    /// A number that is not written in the formula's text.
     pub(super) fn number(literal: Literal) -> Self {
-        Self::Number(Box::new(literal))
+        Self::written_number(literal, 0..0)
+    }
+
+    pub(super) fn written_number(literal: Literal, span: Range<usize>) -> Self {
+        Self::Number(Box::new(literal), span)
     }
 
     pub(super) fn unary(op: UnaryOp, operand: Self) -> Self {
@@ -40,7 +46,7 @@ impl Expr {
                 let right = sides[1].renumber_names(new_indices);
                 Self::binary(left, *op, right)
             }
-            Self::Number(_) | Self::Text(..) => self.clone(),
+            Self::Number(..) | Self::Text(..) => self.clone(),
         }
     }
 
@@ -49,7 +55,7 @@ impl Expr {
         match self {
             Self::Unary(_, inner) => inner.has_mod(),
             Self::Binary(op, sides) => *op == BinaryOp::Mod || sides.iter().any(Self::has_mod),
-            Self::Number(_) | Self::Text(..) | Self::Name(_) => false,
+            Self::Number(..) | Self::Text(..) | Self::Name(_) => false,
         }
     }
 
@@ -59,7 +65,7 @@ impl Expr {
             Self::Name(index) => test(*index),
             Self::Unary(_, inner) => inner.has_name(test),
             Self::Binary(_, sides) => sides.iter().any(|side| side.has_name(test)),
-            Self::Number(_) | Self::Text(..) => false,
+            Self::Number(..) | Self::Text(..) => false,
         }
     }
 }

@@ -54,11 +54,10 @@ pub(crate) use arithmetic::{
 pub(crate) use computed::{ComputedValue, PrecisionLoss};
 pub(crate) use error::FormulaError;
 pub(crate) use evaluate::Operand;
-use expr::Expr;
+pub(crate) use expr::Expr;
 pub(crate) use key::KeyValue;
-use operators::Relation;
-pub(crate) use operators::{BinaryOp, UnaryOp};
-pub(crate) use parse::RANGE_FUNCTIONS;
+pub(crate) use operators::{BinaryOp, Relation, UnaryOp};
+pub(crate) use parse::{Precedence, RANGE_FUNCTIONS};
 pub(crate) use value::InputValue;
 
 /// A parsed formula. A plan stores it as its text.
@@ -128,9 +127,10 @@ impl Formula {
     /// The condition `NAME == 1`, for a formula that is just the name of a column of 0 and 1.
     pub(crate) fn equals_one(&self) -> Self {
         let column = Self::from_name(self.text.trim());
-        let one = Expr::number(Literal::from_integer(1));
+        let text = format!("{} == 1", column.text);
+        let one = Expr::written_number(Literal::from_integer(1), text.len() - 1..text.len());
         Self {
-            text: format!("{} == 1", column.text),
+            text,
             root: Expr::binary(column.root, BinaryOp::Compare(Relation::Equal), one),
             ..column
         }
@@ -191,6 +191,16 @@ impl Formula {
     /// The formula as the user wrote it.
     pub(crate) fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The root of the syntax tree.
+    pub(crate) fn root(&self) -> &Expr {
+        &self.root
+    }
+
+    /// The name that [`Expr::Name`] with this index stands for.
+    pub(crate) fn name(&self, index: usize) -> &str {
+        &self.names[index].text
     }
 
     /// The formula's names, in the order in which [`evaluate`](Self::evaluate) numbers them.

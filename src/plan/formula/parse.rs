@@ -51,7 +51,7 @@ const TWO_SYMBOL_TOKENS: [&str; 7] = ["<=", ">=", "==", "!=", "**", "&&", "||"];
 
 /// How tightly an operator binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Precedence {
+pub(crate) enum Precedence {
     /// Looser than every operator.
     Lowest,
     Or,
@@ -202,8 +202,8 @@ impl<'t> Parser<'t> {
         };
         let is_word = first.is_alphabetic() || first == '_';
         match token {
-            "true" => Ok(Expr::number(Literal::from_integer(1))),
-            "false" => Ok(Expr::number(Literal::from_integer(0))),
+            "true" => Ok(Expr::written_number(Literal::from_integer(1), span)),
+            "false" => Ok(Expr::written_number(Literal::from_integer(0), span)),
             "not" => {
                 let operand = self.expression(Precedence::Not)?;
                 Ok(Expr::unary(UnaryOp::Not, operand))
@@ -227,7 +227,7 @@ impl<'t> Parser<'t> {
                 )),
             },
             _ if starts_number(first) => match Literal::parse(token) {
-                Some(literal) => Ok(Expr::number(literal)),
+                Some(literal) => Ok(Expr::written_number(literal, span)),
                 None => Err(FormulaError::new(
                     span,
                     format!("`{}` is not a number", clipped(token)),

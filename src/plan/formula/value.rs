@@ -170,7 +170,7 @@ impl Formula {
         match expr {
             Expr::Unary(op, inner) => Expr::unary(*op, fold(inner)),
             Expr::Binary(op, sides) => Expr::binary(fold(&sides[0]), *op, fold(&sides[1])),
-            Expr::Number(_) | Expr::Text(..) | Expr::Name(_) => expr.clone(),
+            Expr::Number(..) | Expr::Text(..) | Expr::Name(_) => expr.clone(),
         }
     }
 }
