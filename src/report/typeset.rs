@@ -1,11 +1,13 @@
 //! Turns numbers, counts and formulas into text for people to read.
 
+use std::sync::LazyLock;
+
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
 use super::digits::{self, USUAL_DIGITS};
 use crate::plan::formula::Formula;
-use crate::plan::{ALGORITHM_COLUMNS, column_of_either};
+use crate::plan::{ALGORITHM_COLUMNS, Registry, column_of_either};
 use crate::theory::math::fraction::from_decimal;
 
 /// Numbers of these magnitudes are written without an exponent, and with all digits before the
@@ -155,8 +157,14 @@ pub(crate) fn part_of_whole(
     format!("{part} of {} {verb}", counted(whole as u64, noun))
 }
 
-/// Gives a note a capital and a full stop.
+/// Gives a note a full stop, and a capital unless it starts with a name such as `bayes` or `k*`.
 pub(crate) fn sentence(note: &str) -> String {
+    static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::default);
+    let first_word = note.split(' ').next().unwrap_or_default();
+    let mut algorithms = BUILT_IN.algorithms.iter();
+    if first_word == "k*" || algorithms.any(|algorithm| algorithm.name() == first_word) {
+        return format!("{note}.");
+    }
     let mut rest = note.chars();
     match rest.next() {
         Some(first) => format!("{}{}.", first.to_uppercase(), rest.as_str()),
@@ -193,6 +201,12 @@ pub(crate) fn statistic(quantity: &Formula, quantile: Option<f64>) -> String {
     }
 }
 
+/// The paper's symbol for a name in a formula, if it has one.
+pub(crate) fn symbol(name: &str) -> Option<&'static str> {
+    let (_, symbol) = NAME_SYMBOLS.iter().find(|(known, _)| *known == name)?;
+    Some(symbol)
+}
+
 /// A formula with the paper's symbols: `w / eps^2` becomes `w/ε²`.
 pub(crate) fn formula(text: &str) -> String {
     let mut text = text.to_owned();
@@ -211,10 +225,8 @@ pub(crate) fn formula(text: &str) -> String {
         if is_exponent && word.parse::<u32>().is_ok() {
             typeset.pop();
             typeset += &superscript(word);
-        } else if let Some((_, symbol)) = NAME_SYMBOLS.iter().find(|(name, _)| *name == word) {
-            typeset += symbol;
         } else {
-            typeset += word;
+            typeset += symbol(word).unwrap_or(word);
         }
         typeset += separator;
     }
@@ -283,6 +295,12 @@ mod tests {
                 "0 of 2 claims hold"
             ]
         );
+    }
+
+    #[test]
+    fn a_name_at_the_start_of_a_sentence_gets_no_capital() {
+        let said = ["bayes knows it", "k* is 0", "the cost is 0"].map(sentence);
+        assert_eq!(said, ["bayes knows it.", "k* is 0.", "The cost is 0."]);
     }
 
     #[test]
