@@ -217,6 +217,11 @@ impl Comparison {
         }
     }
 
+    /// Whether the statistic is a mean minus its bound.
+    pub(super) fn is_difference(&self) -> bool {
+        matches!(self.statistic, ComparedStatistic::Difference { .. })
+    }
+
     /// The name of the method that gave an outcome, for `claims.csv`.
     pub(super) fn method_name(&self, outcome: &ComparisonOutcome) -> String {
         let evidence = self.evidence();

@@ -96,6 +96,8 @@ pub(crate) struct ClaimFinding<'a> {
     pub(crate) trial: Option<u64>,
     /// The mean or the slope. For an invariant, the fraction of the trials that keep it.
     pub(crate) estimate: f64,
+    /// Whether the estimate is of the mean minus a bound that varies, so that `bound` is 0.
+    pub(crate) is_difference: bool,
     /// The lower end of the estimate's confidence interval.
     pub(crate) lo: f64,
     /// The upper end of the estimate's confidence interval.
@@ -129,14 +131,22 @@ impl ClaimFinding<'_> {
     /// Records why the claim is inconclusive, together with the finding's cell if it has one.
     fn set_obstacle_in_cell(&mut self, obstacle: Option<String>) {
         self.obstacle = match (self.cell, obstacle) {
-            (Some(cell), Some(obstacle)) => Some(format!(
-                "in cell {} ({}), {obstacle}",
-                cell.id,
-                cell.describe()
-            )),
+            (Some(cell), Some(obstacle)) => Some(obstacle_prefix(cell) + &obstacle),
             (_, obstacle) => obstacle,
         };
     }
+
+    /// Why the claim is inconclusive, without the words that name the finding's cell.
+    pub(crate) fn obstacle_without_cell(&self) -> Option<&str> {
+        let obstacle = self.obstacle.as_deref()?;
+        let prefix = self.cell.map(obstacle_prefix).unwrap_or_default();
+        Some(obstacle.strip_prefix(&prefix).unwrap_or(obstacle))
+    }
+}
+
+/// The words that start an obstacle which lies in one cell.
+fn obstacle_prefix(cell: &Cell) -> String {
+    format!("in cell {} ({}), ", cell.id, cell.describe())
 }
 
 impl<'a> Measurements<'a> {
@@ -193,6 +203,7 @@ impl<'a> Measurements<'a> {
             goals: BTreeSet::new(),
             trial: None,
             estimate: f64::NAN,
+            is_difference: false,
             lo: f64::NAN,
             hi: f64::NAN,
             bound: f64::NAN,
@@ -252,6 +263,7 @@ impl<'a> Measurements<'a> {
         finding.cell = worst.cell().map(|cell| &self.plan.cells[cell]);
         finding.points.clone_from(&worst.points);
         finding.estimate = outcome.interval.value;
+        finding.is_difference = worst.is_difference();
         finding.lo = outcome.interval.lo;
         finding.hi = outcome.interval.hi;
         finding.bound = outcome.bound;

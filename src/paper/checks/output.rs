@@ -67,6 +67,14 @@ impl CheckResult {
         }
     }
 
+    /// Why the check has failed, and below that its counterexample. `None` if it has passed.
+    pub(crate) fn failure(&self) -> Option<String> {
+        let why = self.why.as_ref()?;
+        let point_file = self.counterexample.as_deref().unwrap_or("");
+        let (statement, name) = (self.statement, self.name);
+        Some(format!("{statement} ({name}): {why}\n{point_file}"))
+    }
+
     /// The check's row in the table on the terminal.
     fn table_row(&self) -> Vec<String> {
         let mark = if self.samples { "samples: " } else { "" };
@@ -94,14 +102,8 @@ fn to_point_file(inputs: &[Instance]) -> String {
 pub(crate) fn to_text(results: &[CheckResult]) -> String {
     let rows: Vec<Vec<String>> = results.iter().map(CheckResult::table_row).collect();
     let mut text = aligned_table(&rows);
-    for result in results {
-        if let Some(why) = &result.why {
-            let point_file = result.counterexample.as_deref().unwrap_or("");
-            text += &format!(
-                "\n\n{} ({}): {why}\n{point_file}",
-                result.statement, result.name
-            );
-        }
+    for failure in results.iter().filter_map(CheckResult::failure) {
+        text += &format!("\n\n{failure}");
     }
     format!("{text}\n{}", tally(results))
 }

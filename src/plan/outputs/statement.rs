@@ -16,6 +16,12 @@ impl Claim {
             None => statement,
         }
     }
+
+    /// Whether a bound on a mean names a result of trials, and so stands for its expectation.
+    pub(crate) fn is_bound_measured(bound: &Formula) -> bool {
+        let is_measured = |name: &str| MEASURED_COLUMNS.contains(&column_of_either(name));
+        bound.names().any(is_measured)
+    }
 }
 
 /// What a claim says, without its partners.
@@ -69,8 +75,7 @@ fn bounds_in_symbols<T>(
 
 /// A bound on a mean. A bound that differs from trial to trial is shown as its expectation.
 fn show_bound_on_mean(bound: &Formula) -> String {
-    let is_measured = |name: &str| MEASURED_COLUMNS.contains(&column_of_either(name));
-    if bound.names().any(is_measured) {
+    if Claim::is_bound_measured(bound) {
         format!("E[{}]", bound.text())
     } else {
         bound.text().to_owned()

@@ -140,6 +140,20 @@ fn interval_evidence(finding: &ClaimFinding) -> String {
     } else {
         format!("Nearest to failing{in_cell}:")
     };
+    let [mut estimate, lo, hi, bound] = interval_texts(finding);
+    if finding.estimate.is_nan() {
+        estimate = "a value".to_owned();
+    }
+    let method = &finding.method;
+    let mut text = format!("{subject} {estimate} in [{lo}, {hi}], against {bound}; {method}.");
+    if let Some(advice) = advice(finding) {
+        text += &format!(" {advice}");
+    }
+    text
+}
+
+/// The texts of a finding's `[estimate, lo, hi, bound]`. A proved lower bound is rounded down.
+pub(crate) fn interval_texts(finding: &ClaimFinding) -> [String; 4] {
     let values = [finding.estimate, finding.lo, finding.hi, finding.bound];
     let [mut estimate, mut lo, mut hi, mut bound] = distinct_texts(values);
     if let ClaimForm::Mean { of, .. } = &finding.claim.form {
@@ -155,15 +169,7 @@ fn interval_evidence(finding: &ClaimFinding) -> String {
             (lo, hi) = (estimate.clone(), estimate.clone());
         }
     }
-    if finding.estimate.is_nan() {
-        estimate = "a value".to_owned();
-    }
-    let method = &finding.method;
-    let mut text = format!("{subject} {estimate} in [{lo}, {hi}], against {bound}; {method}.");
-    if let Some(advice) = advice(finding) {
-        text += &format!(" {advice}");
-    }
-    text
+    [estimate, lo, hi, bound]
 }
 
 fn is_lower_bound(formula: &Formula) -> bool {
@@ -182,7 +188,7 @@ fn rounded_down(bound: f64, others: &[f64]) -> String {
 }
 
 /// A sentence on what would settle a claim that is inconclusive, or is judged only approximately.
-fn advice(finding: &ClaimFinding) -> Option<String> {
+pub(crate) fn advice(finding: &ClaimFinding) -> Option<String> {
     let is_inconclusive = finding.verdict == Verdict::Inconclusive;
     if let Some(trials) = finding.trials_needed {
         let condition = if is_inconclusive {
@@ -247,6 +253,11 @@ impl VerdictCounts {
                 self.approximate.push(finding.verdict);
             }
         }
+    }
+
+    /// The worst of the verdicts, if there is any.
+    pub(crate) fn worst(&self) -> Option<Verdict> {
+        self.all.iter().copied().max()
     }
 
     /// The counts in words, as in `5 of 7 claims hold (1 approximate), 2 refuted`.
