@@ -7,8 +7,9 @@ pub(super) const TITLE: &str = "Monotone Classification with Relative Approximat
 /// A part of the page, on one result.
 pub(super) struct Chapter {
     pub(super) heading: &'static str,
-    /// The paragraph under the heading.
-    pub(super) introduction: &'static str,
+    /// What a reader needs to know, with formulas between dollar signs. It is shown whatever the
+    /// run has found, and so tells only what is defined or proved.
+    pub(super) background: &'static str,
     /// The numbers of the paper's figures that the chapter shows.
     pub(super) illustrations: &'static [&'static str],
     /// The names of the chapter's experiments.
@@ -21,102 +22,108 @@ pub(super) struct Chapter {
 /// The chapters, in the paper's order.
 pub(super) const CHAPTERS: &[Chapter] = &[
     Chapter {
-        heading: "Section 1: the problem",
-        introduction: "Labels cost a probe each, and the answer is judged against k*, the error of \
-                       the best monotone classifier. Every bound is in terms of the width w. The \
-                       paper's source lacks its pictures, so these are drawn anew, and Figure 1 is \
-                       a reconstruction that agrees with all that the text says of it.",
+        heading: "Section 1: the problem, and earlier work",
+        background: "Labels cost a probe each, and the answer is judged against $k_star$, the \
+            error of the best monotone classifier. Every bound is in terms of the width $w$. The \
+            paper's source lacks its pictures, so they are drawn anew, and Figure 1 is a \
+            reconstruction that agrees with all that the text says of it.",
         illustrations: &["1", "2", "3a", "3b"],
         experiments: &["linear", "a-squared"],
         first_check: Some("figure-1"),
     },
     Chapter {
         heading: "Theorem 1: random probes with elimination",
-        introduction: "RPE errs on at most 2k* elements on average, and the 2 cannot be improved. \
-                       Its cost is O(w·Log(n/w)); the constant is 2·ln 2 ≈ 1.386, which long boxes \
-                       approach.",
+        background: "RPE probes a random point, and drops all points whose label would follow \
+            from it. The paper proves an expected error of at most $2 * k_star$ for $O(w * Log(n \
+            / w))$ probes. Boxes are monotone inputs of $w$ incomparable chains. On long boxes, \
+            RPE's exact cost approaches the constant $2 * ln(2)$, which is about 1.386.",
         illustrations: &["4"],
         experiments: &["rpe-cost", "rpe-noise", "rpe-tight"],
         first_check: Some("proposition-1"),
     },
     Chapter {
         heading: "Section 2.3: testing monotonicity",
-        introduction: "RPE and 2/ξ further samples tell a monotone input from one with k* ≥ ξn. \
-                       That beats sampling 2√(n/ξ) elements as long as the width is small.",
+        background: "A tester must tell a monotone input from a far one, which has $k_star >= xi \
+            * n$. The paper's tester runs RPE and takes $2 / xi$ further samples. The earlier one \
+            samples $2 * sqrt(n / xi)$ points.",
         illustrations: &[],
         experiments: &["testers"],
         first_check: None,
     },
     Chapter {
         heading: "Theorem 6 and Corollary 7: relative-comparison coresets",
-        introduction: "A weighted sample ranks all monotone classifiers well enough for a ratio of \
-                       1 + ε. The proof's constants are generous: scale multiplies its sample \
-                       sizes, and the proof covers scale ≥ 1/6.",
+        background: "A coreset is a weighted sample that ranks all monotone classifiers well \
+            enough for an error of $(1 + eps) * k_star$. It may fail with probability $delta$. \
+            The parameter scale multiplies the sample sizes of the proof, which covers $scale >= \
+            1/6$.",
         illustrations: &[],
         experiments: &["coreset-guarantee", "coreset-cost", "coreset-scale"],
         first_check: Some("proposition-4"),
     },
     Chapter {
         heading: "Theorem 10: an optimal classifier costs Ω(n)",
-        introduction: "On anomaly pairs, success s takes (2s − 1)(3n/8 + 1/4) probes on average, \
-                       where the paper proves 3n/200 for s > 2/3. The exact search confirms that \
-                       optimum for small n; beyond, it is what pair-scan attains.",
+        background: "An input of anomaly pairs is one chain of pairs, in which a single pair \
+            differs from the others. The paper's proof gives $3 * n / 200$ probes for a success \
+            $s > 2/3$. The algorithm pair-scan takes $(2 * s - 1) * (3 * n / 8 + 1 / 4)$ on \
+            average. An exact search shows that this is optimal for small $n$; beyond, that is \
+            not proved.",
         illustrations: &[],
         experiments: &["anomaly-pairs"],
         first_check: Some("anomaly-pairs"),
     },
     Chapter {
         heading: "Theorem 13: a constant ratio costs Ω(w·Log(n/((k* + 1)w)))",
-        introduction: "For algorithms that are always within their ratio, counting the leaves of a \
-                       decision tree gives the constant 1, which binary search all but attains on \
-                       boxes. Padding carries that over to any k*, and a search among the blocks \
-                       attains it there. The theorem is about the expected error, where the \
-                       constant is smaller.",
+        background: "For algorithms that are always within their ratio, counting the leaves of a \
+            decision tree gives the constant 1 on boxes. Padding grows each point to a block, and \
+            so carries that over to any $k_star$. The theorem also covers algorithms that are \
+            within their ratio only on average, and these can be cheaper.",
         illustrations: &["5", "6"],
         experiments: &["padded-boxes"],
         first_check: Some("boxes"),
     },
     Chapter {
         heading: "Theorem 14: a ratio of 1 + ε costs Ω(w/ε²)",
-        introduction: "On Bernoulli locations the sequential test is optimal, at about \
-                       0.0155·w/ε². The paper proves wM/8, which is about 90 times lower.",
+        background: "The hard inputs are $w$ Bernoulli locations: stacks of equal points, whose \
+            labels are tosses of a slightly biased coin. The paper proves that they take more \
+            than $w * M / 8$ probes, where $M == (1 - gamma^2) / (9 * gamma^2)$ and $gamma == 9 * \
+            eps$. The optimal algorithm on them is a sequential test, sprt.",
         illustrations: &[],
         experiments: &["eps-cost", "eps-budget"],
         first_check: Some("bernoulli"),
     },
     Chapter {
         heading: "Appendices, and the other families",
-        introduction: "The sample size for an estimate, and four measures from active learning \
-                       that are all Ω(w) here.",
+        background: "The sample size for an estimate, and four measures from active learning that \
+            the paper shows to be $Ω(w)$ here.",
         illustrations: &[],
         experiments: &[],
         first_check: Some("lemma-23"),
     },
     Chapter {
         heading: "Beyond the paper: certifying the ratio",
-        introduction: "certify learns a classifier and then audits it with a fresh sample. Its \
-                       ratio of 1 + ε is proved like the coreset's; its cost is not proved, only \
-                       measured.",
+        background: "The algorithm certify learns a classifier and then audits it with a fresh \
+            sample. Its ratio of $1 + eps$ is proved like the coreset's. Its cost is not proved, \
+            only measured.",
         illustrations: &[],
         experiments: &["certify"],
         first_check: Some("certify"),
     },
     Chapter {
         heading: "Beyond the paper: can log n be shaved off Corollary 7?",
-        introduction: "Not for a constant ε. A pocket of negatives may hide at each of Log(n/w) \
-                       scales of each chain, and ruling one out takes log(1/δ) probes. So every \
-                       algorithm pays Ω(w·Log(n/w)·log(1/δ)) on some input.",
+        background: "For a constant $eps$ and long chains it cannot, as monoprobe's manual \
+            proves. A pocket of negatives may hide at each of $Log(n / w)$ scales of each chain, \
+            and ruling one out takes about $ln(1 / delta)$ probes. So every algorithm pays $Ω(w * \
+            Log(n / w) * ln(1 / delta))$ on some input.",
         illustrations: &[],
         experiments: &["pockets"],
         first_check: None,
     },
     Chapter {
         heading: "Beyond the paper: must 1/ε² multiply the logarithms?",
-        introduction: "None of the four families here shows it. On boxes of Bernoulli locations the \
-                       cost grows with the first few locations, and then levels off, since a ratio \
-                       of 1 + ε forgives a boundary that is a little off. Where the noise has \
-                       several scales, the proved bound grows as 1/ε², but not with their number. \
-                       That says nothing of other families.",
+        background: "The question is open. These experiments try four families that have both a \
+            small bias and many places for a boundary, and they say nothing of other families. On \
+            boxes of Bernoulli locations, a ratio of $1 + eps$ forgives a boundary that is a \
+            little off, which limits what more locations can cost.",
         illustrations: &[],
         experiments: &["noisy-boxes", "noisy-scales"],
         first_check: None,
@@ -127,7 +134,8 @@ pub(super) const CHAPTERS: &[Chapter] = &[
 mod tests {
     use super::*;
     use crate::paper::checks::CHECKS;
-    use crate::paper::{suite, table1};
+    use crate::paper::constants::CONSTANTS;
+    use crate::paper::suite;
 
     #[test]
     fn the_outline_has_a_place_for_every_experiment_and_check() {
@@ -145,11 +153,12 @@ mod tests {
             .map(position)
             .collect();
         assert!(firsts[0] == 0 && firsts.is_sorted());
-        assert!(
-            table1::BOUNDS
-                .iter()
-                .flat_map(|row| row.measurements)
-                .all(|measurement| suite::config(measurement.experiment).is_ok())
-        );
+        for constant in CONSTANTS {
+            assert!(
+                suite::config(constant.experiment).is_ok(),
+                "{}",
+                constant.name
+            );
+        }
     }
 }

@@ -30,7 +30,7 @@ use self::tables::latex;
 use self::tables::text_table::TextTable;
 use self::text::{overview, verdicts};
 use self::typeset::counted;
-use crate::analysis::{ClaimFinding, Measurements, Summary, Verdict};
+use crate::analysis::{ClaimFinding, Measurements, Plot, Summary, Verdict};
 use crate::error::Result;
 use crate::io::system::files;
 use crate::plan::{Figure, Pivot};
@@ -81,16 +81,18 @@ impl<'a> Report<'a> {
             tables::write_bounds(&path("bounds.csv"), plan)?;
         }
 
-        // The config's figures, which are drawn in parallel.
-        // `Symbols` gives each series of points one colour and shape for all the figures.
-        let symbols = Symbols::new(plan);
-        let (svgs, figure_warnings): (Vec<String>, Vec<Vec<String>>) = plan
-            .figures
+        // The config's figures.
+        let drawn = self.draw_figures()?;
+        drawn
             .par_iter()
-            .map(|figure| write_figure(folder, measured, figure, &symbols))
-            .collect::<Result<_>>()?;
+            .try_for_each(|figure| figure.write(folder, measured))?;
+        let mut warnings = Vec::new();
+        let mut svgs = Vec::new();
+        for figure in drawn {
+            warnings.extend(figure.warnings);
+            svgs.push(figure.svg);
+        }
         self.svgs = svgs;
-        let mut warnings = figure_warnings.concat();
 
         // The config's `[[table]]`s.
         self.tables.clear();
@@ -100,7 +102,7 @@ impl<'a> Report<'a> {
             warnings.extend(table_warnings);
         }
 
-        files::write(&path("report.html"), pages::report_page(self))?;
+        files::write(&path("report.html"), pages::experiment::page(self))?;
         measured
             .check_names()
             .map_err(|error| error.followed_by("; the trials are saved"))?;
@@ -117,6 +119,15 @@ impl<'a> Report<'a> {
             note.save(folder)?;
         }
         Ok(warnings)
+    }
+
+    /// Draws the plan's figures as SVG, in parallel, and writes nothing.
+    pub(crate) fn draw_figures(&self) -> Result<Vec<DrawnFigure<'a>>> {
+        let plan = self.measured.plan;
+        // `Symbols` gives each series of points one colour and shape for all the figures.
+        let symbols = Symbols::new(plan);
+        let draw = |figure| DrawnFigure::new(&self.measured, figure, &symbols);
+        plan.figures.par_iter().map(draw).collect()
     }
 
     /// The worst verdict on any claim.
@@ -147,18 +158,24 @@ impl<'a> Report<'a> {
     pub(crate) fn caveats(&self) -> Vec<String> {
         caveats(&self.measured, &self.summaries)
     }
+
+    /// The caveats that put all results in doubt, and so come before them.
+    pub(crate) fn urgent_caveats(&self) -> Vec<String> {
+        urgent_caveats(&self.measured)
+    }
+}
+
+/// The caveats that trials are missing, or that one has left the range that was declared for its
+/// cost or its `k*`.
+fn urgent_caveats(measured: &Measurements) -> Vec<String> {
+    let mut caveats = Vec::from_iter(measured.partial_results_warning());
+    caveats.extend(measured.range_violation_warning());
+    caveats
 }
 
 /// What every output must say beside the numbers, such as that trials are missing.
 pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<String> {
-    let mut caveats = Vec::new();
-    if let Some(warning) = measured.partial_results_warning() {
-        caveats.push(warning);
-    }
-    // A trial may have left the range that was declared for its cost or its `k*`.
-    if let Some(warning) = measured.range_violation_warning() {
-        caveats.push(warning);
-    }
+    let mut caveats = urgent_caveats(measured);
     for caveat in measured.plan.caveats() {
         caveats.push(caveat.to_owned());
     }
@@ -192,54 +209,61 @@ fn write_table(
     tables::write_entries(&folder.table(&pivot.name, "csv"), &entries, measured)?;
 
     let mut warnings = latex::size_warnings(&table);
-    if let Some(warning) = entries.precision_warning() {
-        warnings.push(warning);
-    }
-    if let Some(title) = &pivot.title
-        && let Some(warning) = tex_markup::warning("title", title)
-    {
-        warnings.push(warning);
-    }
+    warnings.extend(entries.warnings(measured.plan));
+    warnings.extend(tex_markup::table_warnings(pivot));
     for warning in &mut warnings {
         *warning = format!("table `{}`: {warning}", pivot.name);
     }
     Ok((table, warnings))
 }
 
-/// Writes a figure in every image format, and its numbers as CSV. Returns its SVG, and the warnings
-/// about it.
-fn write_figure(
-    folder: &Folder,
-    measured: &Measurements,
-    figure: &Figure,
-    symbols: &Symbols,
-) -> Result<(String, Vec<String>)> {
-    let plot = measured.plot(figure);
-    // If trials are missing, a note under the figure says so. `omissions` is a warning about values
-    // that the figure could not show.
-    let (svg, omissions) = figure::draw(
-        &plot,
-        measured.plan,
-        symbols,
-        measured.partial_results_warning().as_slice(),
-    )?;
-    files::create_folder(&folder.path.join("figures"))?;
-    image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
-    tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
+/// A figure that is drawn, but not yet written.
+pub(crate) struct DrawnFigure<'a> {
+    /// The name of the figure's files, without their extensions.
+    pub(crate) name: &'a str,
+    pub(crate) svg: String,
+    pub(crate) warnings: Vec<String>,
+    /// The numbers that the figure shows.
+    plot: Plot<'a>,
+}
 
-    let possible_warnings = [
-        omissions,
-        plot.precision_warning(),
-        hidden_keys::warning(figure, measured.plan),
-        image::missing_glyphs(&svg),
-    ];
-    let mut warnings: Vec<String> = possible_warnings.into_iter().flatten().collect();
-    warnings.extend(plot.goal_warnings.iter().cloned());
-    warnings.extend(tex_markup::figure_warnings(figure));
-    for warning in &mut warnings {
-        *warning = format!("figure `{}`: {warning}", figure.name);
+impl<'a> DrawnFigure<'a> {
+    fn new(measured: &Measurements<'a>, figure: &'a Figure, symbols: &Symbols) -> Result<Self> {
+        let plot = measured.plot(figure);
+        // If trials are missing, a note under the figure says so. `omissions` is a warning about
+        // values that the figure could not show.
+        let (svg, omissions) = figure::draw(
+            &plot,
+            measured.plan,
+            symbols,
+            measured.partial_results_warning().as_slice(),
+        )?;
+
+        let possible_warnings = [
+            omissions,
+            hidden_keys::warning(figure, measured.plan),
+            image::missing_glyphs(&svg),
+        ];
+        let mut warnings: Vec<String> = possible_warnings.into_iter().flatten().collect();
+        warnings.extend(plot.warnings(measured.plan));
+        warnings.extend(tex_markup::figure_warnings(figure));
+        for warning in &mut warnings {
+            *warning = format!("figure `{}`: {warning}", figure.name);
+        }
+        Ok(Self {
+            name: &figure.name,
+            svg,
+            warnings,
+            plot,
+        })
     }
-    Ok((svg, warnings))
+
+    /// Writes the figure in every image format, and its numbers as CSV.
+    fn write(&self, folder: &Folder, measured: &Measurements) -> Result<()> {
+        files::create_folder(&folder.path.join("figures"))?;
+        image::write_all(&self.svg, |extension| folder.figure(self.name, extension))?;
+        tables::write_plot(&folder.figure(self.name, "csv"), measured, &self.plot)
+    }
 }
 
 #[cfg(test)]

@@ -98,7 +98,7 @@ fn report_on(manifest: &str) -> bool {
         latex::table(&text_table, &text_table.alignment());
         let _ = tables::write_entries(&table, &entries, measured);
     }
-    pages::report_page(&report);
+    pages::experiment::page(&report);
     report.text(true);
     true
 }

@@ -1,69 +1,29 @@
-//! Builds `report.html`, and the pieces that the paper's `index.html` shares with it. A page needs
-//! no other file and runs no script. maud's `html!` escapes all text that is not `PreEscaped`.
+//! The pages: `experiment` builds `report.html`, and this file has the pieces that the paper's
+//! `index.html` shares with it. A page needs no other file and runs no script. maud's `html!`
+//! escapes all text that is not `PreEscaped`.
 //!
-//! A *finding* is a claim's verdict with the numbers that it rests on. A *caveat* is a remark that
-//! must stand beside the results, such as that a setting is outside a theorem's proof. The limits
-//! below are rough choices.
+//! A page shows its results first. What only some readers need is in a *fold*, a `<details>` that
+//! opens on a click and on paper. A *caveat* is a remark that must stand beside the results, such
+//! as that a setting is outside a theorem's proof.
+
+pub(crate) mod claims;
+pub(super) mod experiment;
+pub(crate) mod mathml;
+pub(crate) mod notices;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Report;
-use super::text::overview;
-use super::text::verdicts::{VerdictCounts, approximate_mark, evidence};
-use super::typeset::{self, counted};
-use crate::plan::Plan;
-
-/// The most rows of the summary that a page shows. `summary.csv` has all.
-const MAX_ROWS: usize = 1000;
-/// The most notes of the plan that a page shows. The manifest has all.
-const MAX_NOTES: usize = 20;
+use super::typeset::counted;
 
 /// The start of every page's footer, by which a page of ours is recognised.
 pub(crate) const SIGNATURE: &str = "Made by monoprobe";
 
-/// The paragraph that tells a reader how far to trust verdicts and intervals.
-pub(crate) const CONFIDENCE_NOTE: &str = "\
-    A claim on a mean, a probability or a slope holds if all its intervals lie inside what it \
-    says, and is refuted if one lies wholly outside. Whatever the distribution, such a verdict is \
-    wrong with a probability of at most 0.1%, for each claim alone. One that is marked approximate \
-    has no such guarantee. An invariant holds if no trial that was run breaks it, which says \
-    nothing of other trials. The intervals in figures and tables hold singly with 95%.";
+/// The name of the figure that a page shows first, if the config has one.
+const HEADLINE_FIGURE: &str = "headline";
 
 /// Forbids the browser to load anything or to run a script. Only inline styles are allowed.
 const SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
-
-/// The whole of `report.html`.
-pub(super) fn report_page(report: &Report) -> String {
-    let plan = report.measured.plan;
-    let cells = counted(plan.cells.len() as u64, "cell");
-    let trials = counted(report.measured.planned_trials(), "trial");
-    let body = html! {
-        p.quiet { (cells) ", " (trials) ", seed " (plan.seed) }
-        (caveats(report))
-        (plan_notes(plan))
-        @if !report.findings.is_empty() {
-            h2 { "Claims" }
-            p { (VerdictCounts::new(&report.findings).text()) ". " (CONFIDENCE_NOTE) }
-            (verdicts(report))
-        }
-        @if !report.svgs.is_empty() {
-            h2 { "Figures" }
-            (figures(&report.svgs))
-        }
-        @if !report.tables.is_empty() {
-            h2 { "Tables" }
-            (tables(report))
-        }
-        h2 { "Summary" }
-        (summary(report))
-        h2 { "Config" }
-        @if !plan.overrides.is_empty() {
-            p { "Run with " code { (plan.overrides.join(" ")) } }
-        }
-        pre { (plan.config) }
-    };
-    document(&plan.title, body)
-}
 
 /// A complete page around `body`, with its title, style sheet and footer.
 pub(crate) fn document(title: &str, body: Markup) -> String {
@@ -80,8 +40,7 @@ pub(crate) fn document(title: &str, body: Markup) -> String {
                 style { (PreEscaped(style_sheet)) }
             }
             body {
-                h1 { (title) }
-                (body)
+                main { (body) }
                 footer { (SIGNATURE) " " (env!("CARGO_PKG_VERSION")) "." }
             }
         }
@@ -89,52 +48,52 @@ pub(crate) fn document(title: &str, body: Markup) -> String {
     page.into_string() + "\n"
 }
 
-/// A paragraph for each of the report's caveats.
-pub(crate) fn caveats(report: &Report) -> Markup {
+/// A fold that shows only its `label` until it is opened.
+pub(crate) fn fold(label: &str, content: Markup) -> Markup {
+    html! { details.fold { summary { (label) } (content) } }
+}
+
+/// The paragraphs that tell a reader how far to trust verdicts and intervals.
+pub(crate) fn method() -> Markup {
     html! {
-        @for caveat in report.caveats() {
-            p.caveat { (typeset::sentence(&caveat)) }
+        p {
+            "A trial runs an algorithm on one random input, and a cell is one algorithm on one \
+            family of inputs, with fixed parameters. The intervals in figures and tables hold \
+            singly with 95%."
+        }
+        p {
+            "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
+            what it says, and is refuted if one lies wholly outside. Otherwise it is inconclusive. \
+            Whatever the distribution, such a verdict is wrong with a probability of at most 0.1%, \
+            for each claim alone. One that is marked approximate has no such guarantee."
+        }
+        p {
+            "A claim on every trial holds if no trial that was run breaks it, which says nothing \
+            of other trials."
         }
     }
 }
 
-/// A paragraph for each of the first notes that planning left.
-fn plan_notes(plan: &Plan) -> Markup {
-    html! {
-        @for note in plan.notes.iter().take(MAX_NOTES) {
-            p.caveat { (note) }
-        }
-        @if plan.notes.len() > MAX_NOTES {
-            p.quiet { "manifest.json has more such notes." }
-        }
-    }
+/// The numbers of cells and trials, as in `4 cells, 200 trials`.
+pub(crate) fn size(report: &Report) -> String {
+    let measured = &report.measured;
+    let cell_count = measured.plan.cells.len();
+    let trials = counted(measured.stored_trials(0..cell_count), "trial");
+    format!("{}, {trials}", counted(cell_count as u64, "cell"))
 }
 
-/// A list of the claims, each with its verdict and the evidence for it.
-pub(crate) fn verdicts(report: &Report) -> Markup {
-    html! {
-        ul.verdicts {
-            @for finding in &report.findings {
-                @let verdict = finding.verdict.name();
-                li class=(verdict) {
-                    span.verdict { (verdict) (approximate_mark(finding.is_approximate)) }
-                    " " (finding.claim.title)
-                    @if let Some(source) = &finding.claim.source { " (" (source) ")" }
-                    div { (typeset::formula(&finding.claim.statement())) }
-                    div.quiet { (evidence(finding)) }
-                }
-            }
-        }
-    }
+/// The SVGs of a report in the config's order, but with the [`HEADLINE_FIGURE`] first.
+pub(crate) fn ordered_figures<'a>(report: &'a Report) -> Vec<&'a String> {
+    let mut drawn = Vec::from_iter(report.measured.plan.figures.iter().zip(&report.svgs));
+    drawn.sort_by_key(|(figure, _)| figure.name != HEADLINE_FIGURE);
+    drawn.into_iter().map(|(_, svg)| svg).collect()
 }
 
 /// Embeds SVGs as they are. They must come from `charts`, which has escaped all their text.
-pub(crate) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
+pub(crate) fn figures(svgs: &[&String]) -> Markup {
     html! {
-        div.figures {
-            @for svg in svgs {
-                figure { (PreEscaped(svg)) }
-            }
+        @if !svgs.is_empty() {
+            div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } }
         }
     }
 }
@@ -143,44 +102,34 @@ pub(crate) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup 
 pub(crate) fn tables(report: &Report) -> Markup {
     html! {
         @for table in &report.tables {
-            @if let Some(title) = &table.title {
-                p { strong { (title) } }
+            div.pivot {
+                @if let Some(title) = &table.title { p.caption { (title) } }
+                (scrolling_table(&table.head, &table.body, |place| table.bold.contains(&place)))
+                p.quiet { (table.notes.join(" ")) }
             }
-            (scrolling_table(&table.head, &table.body))
-            p.quiet { (table.notes.join(" ")) }
-        }
-    }
-}
-
-/// The terminal's summary for the first cells, with their ids in a last column.
-fn summary(report: &Report) -> Markup {
-    let plan = report.measured.plan;
-    let summaries: Vec<_> = report.summaries.iter().take(MAX_ROWS).collect();
-    let mut rows = overview::summary_rows(plan, &summaries);
-    // The first row is the header. The others are in the order of the plan's cells.
-    let (head, body) = rows.split_at_mut(1);
-    head[0].push("cell".to_owned());
-    for (row, cell) in body.iter_mut().zip(&plan.cells) {
-        row.push(cell.id.clone());
-    }
-    html! {
-        (scrolling_table(head, body))
-        @if plan.cells.len() > MAX_ROWS {
-            p.quiet { "These are the first " (MAX_ROWS) " cells; summary.csv has them all." }
         }
     }
 }
 
 /// A table that scrolls sideways if it is too wide. `tabindex` lets the keyboard scroll it.
-fn scrolling_table(head: &[Vec<String>], body: &[Vec<String>]) -> Markup {
+/// `is_bold` takes the row and the column of an entry in the `body`.
+fn scrolling_table(
+    head: &[Vec<String>],
+    body: &[Vec<String>],
+    is_bold: impl Fn([usize; 2]) -> bool,
+) -> Markup {
     html! {
         div.wide tabindex="0" {
             table {
-                @for row in head {
-                    tr { @for text in row { th { (text) } } }
-                }
-                @for row in body {
-                    tr { @for text in row { td { (text) } } }
+                thead { @for row in head { tr { @for text in row { th { (text) } } } } }
+                tbody {
+                    @for (i, row) in body.iter().enumerate() {
+                        tr {
+                            @for (j, text) in row.iter().enumerate() {
+                                td { @if is_bold([i, j]) { strong { (text) } } @else { (text) } }
+                            }
+                        }
+                    }
                 }
             }
         }
