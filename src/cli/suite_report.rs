@@ -3,7 +3,8 @@
 //!
 //! The *root* is the suite's folder, which has the index page and a results folder for each
 //! experiment. `Measurements` are a plan with the rows of its cells. A `Printout` keeps what was
-//! printed, so that `--wait` can print it again on the machine that submitted.
+//! printed, so that `--wait` can print it again on the machine that submitted. It has two
+//! texts: the full one with every verdict, and the *brief* one with a line for each experiment.
 
 use std::path::Path;
 
@@ -12,10 +13,11 @@ use super::options::VerdictArgs;
 use crate::analysis::Measurements;
 use crate::error::Result;
 use crate::io::system::{console, files};
-use crate::paper::checks::output;
+use crate::paper::checks::output::{self, CheckResult};
 use crate::paper::checks::selection::run_checks;
 use crate::paper::index::IndexPage;
 use crate::report::Report;
+use crate::report::text::brief::BriefSummary;
 use crate::run::slurm::{IndexJob, Printout};
 use crate::run::store::Folder;
 
@@ -25,7 +27,10 @@ pub(super) struct SuiteReport<'a> {
     index_job: &'a IndexJob,
     verdict_args: &'a VerdictArgs,
     index: IndexPage,
+    summary: BriefSummary,
     printout: Printout,
+    /// Whether the brief text is printed, and not the full one.
+    is_brief: bool,
 }
 
 impl<'a> SuiteReport<'a> {
@@ -39,8 +44,15 @@ impl<'a> SuiteReport<'a> {
             index_job,
             verdict_args,
             index: IndexPage::default(),
+            summary: BriefSummary::new(&index_job.experiments),
             printout: Printout::default(),
+            is_brief: false,
         }
+    }
+
+    /// Chooses whether to print the brief text in place of the full one.
+    pub(super) fn brief(self, is_brief: bool) -> Self {
+        Self { is_brief, ..self }
     }
 
     /// Writes the report on the experiment `name` into its folder, and prints its verdicts.
@@ -51,7 +63,9 @@ impl<'a> SuiteReport<'a> {
         self.printout.warnings.extend(warnings);
 
         let is_detailed = self.index_job.experiments.len() == 1;
-        self.print(&format!("{}\n", report.text(is_detailed)))?;
+        self.print_full(&format!("{}\n", report.text(is_detailed)))?;
+        let lines = self.summary.add(name, &report);
+        self.print_brief(&lines)?;
         self.printout.is_refuted |= self.verdict_args.exit(report.verdict()) == Exit::Refuted;
         self.index.add(name, &report);
         Ok(())
@@ -67,7 +81,10 @@ impl<'a> SuiteReport<'a> {
         };
         if checks.iter().any(|check| !check.passed) {
             self.printout.is_refuted = true;
-            self.print(&output::to_text(&checks))?;
+            self.print_full(&output::to_text(&checks))?;
+        }
+        for failure in checks.iter().filter_map(CheckResult::failure) {
+            self.print_brief(&format!("FAIL  {}", failure.trim_end()))?;
         }
 
         // Write the index page. First remove the temporary files that a killed run may have left in
@@ -75,18 +92,38 @@ impl<'a> SuiteReport<'a> {
         files::remove_abandoned(self.root);
         files::remove_abandoned(&self.root.join("paper"));
         self.index.write(self.root, &checks)?;
-        self.print(&format!("{}.", self.index.tally(&checks)))?;
+        let tally = self.index.tally(&checks);
+        self.print_full(&format!("{tally}."))?;
+        let ending = self.summary.ending(&tally);
+        self.print_brief(&ending)?;
         print_index_path(self.root)?;
         Ok(self.printout)
     }
 
-    fn print(&mut self, text: &str) -> Result<()> {
-        if !self.printout.text.is_empty() {
-            self.printout.text.push('\n');
+    /// Adds some lines to the full text, and prints them if that is the chosen one.
+    fn print_full(&mut self, lines: &str) -> Result<()> {
+        append(&mut self.printout.text, lines);
+        if self.is_brief {
+            return Ok(());
         }
-        self.printout.text += text;
-        console::print(text)
+        console::print(lines)
     }
+
+    /// Adds some lines to the brief text, and prints them if that is the chosen one.
+    fn print_brief(&mut self, lines: &str) -> Result<()> {
+        append(self.printout.brief_text.get_or_insert_default(), lines);
+        if !self.is_brief {
+            return Ok(());
+        }
+        console::print(lines)
+    }
+}
+
+fn append(text: &mut String, lines: &str) {
+    if !text.is_empty() {
+        text.push('\n');
+    }
+    *text += lines;
 }
 
 /// Prints the last line of `reproduce`. It is no part of the `Printout`, since a job knows the root

@@ -107,8 +107,9 @@ impl<'a> ClusterSuite<'a> {
         console::print(format_args!("Index page: {}", send(prepared, &lock)?))
     }
 
-    /// Waits for all jobs, and then prints and exits as `reproduce` does on one machine.
-    pub(in crate::cli) fn wait(&self) -> Result<Exit> {
+    /// Waits for all jobs, and then prints and exits as `reproduce` does on one machine. If the
+    /// output `is_brief`, it has a line for each experiment.
+    pub(in crate::cli) fn wait(&self, is_brief: bool) -> Result<Exit> {
         let (snapshots, root_snapshot) = self.wait_for_last_stages()?;
         let mut first_error = None;
         for ((name, run), snapshot) in self.named_experiments().zip(snapshots) {
@@ -119,8 +120,11 @@ impl<'a> ClusterSuite<'a> {
         if let Some(error) = first_error {
             return Err(error);
         }
-        let printout =
+        let mut printout =
             last_printout(&root_snapshot).map_err(|error| error.with_context("the index page"))?;
+        if is_brief && let Some(text) = printout.brief_text.take() {
+            printout.text = text;
+        }
         let exit = print_again(&printout)?;
         print_index_path(&self.root.path)?;
         Ok(exit)

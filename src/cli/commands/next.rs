@@ -119,6 +119,7 @@ impl NextArgs {
         Ok(Step::Reported(Printout {
             warnings,
             text,
+            brief_text: None,
             is_refuted: self.verdict.exit(report.verdict()) == Exit::Refuted,
         }))
     }

@@ -5,6 +5,7 @@
 //! the root's `index.html`, which gathers the verdicts of all experiments and the results of the
 //! checks. With `--cluster`, Slurm's jobs do all of that, and this process only plans and submits.
 
+use std::io::{self, IsTerminal as _};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -12,6 +13,7 @@ use crate::cli::cluster::{self, ClusterSuite};
 use crate::cli::exit::Exit;
 use crate::cli::options::{ExecutionArgs, ExperimentArgs, VerdictArgs};
 use crate::cli::suite_report::SuiteReport;
+use crate::cli::terminal::watch_run_briefly;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
@@ -20,7 +22,8 @@ use crate::paper::suite;
 use crate::plan::Registry;
 use crate::plan::config::Config;
 use crate::report::text::estimate::{ResourceEstimate, SuiteEstimate};
-use crate::run::runner;
+use crate::report::typeset::counted;
+use crate::run::runner::{self, Observer};
 use crate::run::slurm::{self, IndexJob};
 use crate::run::store::{Folder, Shard};
 
@@ -43,6 +46,12 @@ pub(crate) struct ReproduceArgs {
     execution: ExecutionArgs,
     #[command(flatten)]
     verdict: VerdictArgs,
+    /// Print every verdict and note [default: through a pipe, and for a single experiment]
+    #[arg(long, short)]
+    verbose: bool,
+    /// Print a line for each experiment, and whatever does not hold [default: on a terminal]
+    #[arg(long, conflicts_with = "verbose")]
+    brief: bool,
     /// Print the configs, and run nothing
     #[arg(long)]
     print_config: bool,
@@ -123,15 +132,32 @@ impl ReproduceArgs {
     /// Runs the experiments and the checks on this machine.
     fn run_here(&self, root: &Path, index_job: &IndexJob, jobs: Vec<Job>) -> Result<Exit> {
         self.execution.threads.limit_global_pool();
-        let mut report = SuiteReport::new(root, index_job, &self.verdict);
+        let is_brief = self.is_brief(jobs.len());
+        let mut report = SuiteReport::new(root, index_job, &self.verdict).brief(is_brief);
+        let mut stored_total = 0;
         for (name, job) in index_job.experiments.iter().zip(jobs) {
             let folder = Folder::at(root.join(name));
-            let results = self
-                .execution
-                .watch(&folder, |observer| job.run(observer))?;
+            let run = |observer: &mut Observer| job.run(observer);
+            let results = if is_brief {
+                let allow_commands = self.execution.allow_commands;
+                watch_run_briefly(&folder.path, allow_commands, &mut stored_total, run)?
+            } else {
+                self.execution.watch(&folder, run)?
+            };
             report.add(name, results.measurements())?;
         }
+        if stored_total > 0 {
+            let trials = counted(stored_total, "stored trial");
+            console::print_stderr(format_args!("Used {trials} from {}.", root.display()));
+        }
         Ok(Exit::for_printout(&report.finish()?))
+    }
+
+    /// Whether to print only a line for each of so many experiments. A script that reads a pipe
+    /// gets every verdict, unless it asks otherwise.
+    fn is_brief(&self, experiment_count: usize) -> bool {
+        let is_default = experiment_count > 1 && io::stdout().is_terminal();
+        self.brief || (is_default && !self.verbose)
     }
 
     /// Submits the experiments, and the job that runs the checks and writes the index page.
@@ -159,7 +185,7 @@ impl ReproduceArgs {
         suite.submit()?;
         cluster::print_how_to_follow(&Folder::at(root))?;
         if self.wait {
-            return suite.wait();
+            return suite.wait(self.is_brief(jobs.len()));
         }
         cluster::warn_of_obstacles(&suite.folders());
         Ok(Exit::Success)

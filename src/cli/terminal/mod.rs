@@ -8,4 +8,4 @@ mod watch;
 
 pub(super) use person::TerminalPerson;
 pub(super) use wait::{Backoff, wait_for_jobs};
-pub(super) use watch::watch_run;
+pub(super) use watch::{watch_run, watch_run_briefly};

@@ -29,14 +29,24 @@ pub(crate) fn watch_run<T>(
     allow_commands: bool,
     work: impl FnOnce(&mut Observer) -> Result<T>,
 ) -> Result<T> {
-    let mut display = RunDisplay {
-        folder,
-        allow_commands,
-        pending_warnings: Vec::new(),
-        running: None,
-        proving: None,
-        failed_cells: 0,
-    };
+    watch(RunDisplay::new(folder, allow_commands), work)
+}
+
+/// Like [`watch_run`], but adds the stored trials that the run uses to `stored_total`, in place of
+/// printing a line on them.
+pub(crate) fn watch_run_briefly<T>(
+    folder: &Path,
+    allow_commands: bool,
+    stored_total: &mut u64,
+    work: impl FnOnce(&mut Observer) -> Result<T>,
+) -> Result<T> {
+    let mut display = RunDisplay::new(folder, allow_commands);
+    display.stored_total = Some(stored_total);
+    watch(display, work)
+}
+
+fn watch<T>(mut display: RunDisplay, work: impl FnOnce(&mut Observer) -> Result<T>) -> Result<T> {
+    let folder = display.folder;
     let result = work(&mut Observer::new(&mut |event| display.handle(event)));
     // A run that ends in an error may have sent no `Event::Ended`.
     display.end_progress();
@@ -73,9 +83,23 @@ struct RunDisplay<'a> {
     /// Set while lower bounds are proved.
     proving: Option<ProvingDisplay>,
     failed_cells: u64,
+    /// If set, stored trials are counted here, and not announced.
+    stored_total: Option<&'a mut u64>,
 }
 
-impl RunDisplay<'_> {
+impl<'a> RunDisplay<'a> {
+    fn new(folder: &'a Path, allow_commands: bool) -> Self {
+        Self {
+            folder,
+            allow_commands,
+            pending_warnings: Vec::new(),
+            running: None,
+            proving: None,
+            failed_cells: 0,
+            stored_total: None,
+        }
+    }
+
     /// Shows an event. Returns `Break`, which cancels the run, once a signal has arrived.
     fn handle(&mut self, event: Event) -> ControlFlow<()> {
         if !matches!(event, Event::Warning(_)) {
@@ -85,7 +109,9 @@ impl RunDisplay<'_> {
             Event::Warning(warning) => self.pending_warnings.push(warning.to_owned()),
             Event::Started { stored, missing } => {
                 self.proving = None;
-                if stored > 0 {
+                if let Some(total) = &mut self.stored_total {
+                    **total += stored;
+                } else if stored > 0 {
                     let trials = counted(stored, "stored trial");
                     let folder = self.folder.display();
                     console::print_stderr(format_args!("Using {trials} from {folder}."));

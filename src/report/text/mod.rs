@@ -1,6 +1,7 @@
 //! The text that commands print in the terminal. These modules only build strings; `cli` prints.
 
 pub(crate) mod align;
+pub(crate) mod brief;
 pub(crate) mod estimate;
 pub(crate) mod labelling;
 pub(crate) mod model;

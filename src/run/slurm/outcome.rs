@@ -32,6 +32,9 @@ pub(crate) enum Outcome {
 pub(crate) struct Printout {
     pub(crate) warnings: Vec<String>,
     pub(crate) text: String,
+    /// The suite's short summary, which a terminal gets in place of `text`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) brief_text: Option<String>,
     /// Whether a verdict or a check makes the command exit with 1.
     pub(crate) is_refuted: bool,
 }
