@@ -3,6 +3,7 @@
 mod bounds;
 mod claims;
 mod goals;
+mod pages;
 #[cfg(unix)]
 mod planning;
 #[cfg(unix)]
