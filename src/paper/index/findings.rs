@@ -145,7 +145,7 @@ fn fill_in(text: &str, constants: &MeasuredConstants) -> Option<Markup> {
         if position % 2 == 0 {
             parts.push(mathml::prose(part));
         } else {
-            parts.push(html! { b { (constants.value(part)?) } });
+            parts.push(html! { strong { (constants.value(part)?) } });
         }
     }
     Some(html! { @for part in parts { (part) } })

@@ -77,7 +77,7 @@ fn measurements(bound: &CostBound, constants: &MeasuredConstants) -> Vec<Markup>
     for constant in bound.constants {
         if let Some(value) = constants.value(constant.name) {
             let unit = mathml::inline(&Formula::parse_valid(constant.unit));
-            phrases.push(html! { (constant.subject) ": " b { (value) } " times " (unit) });
+            phrases.push(html! { (constant.subject) ": " strong { (value) } " times " (unit) });
         }
     }
     phrases

@@ -189,7 +189,7 @@ fn row(theorem: &Theorem, tests: &TheoremTests, constants: &MeasuredConstants) -
     let mut measured = Vec::new();
     for constant in theorem.measured {
         if let Some(value) = constants.value(constant.name) {
-            measured.push(html! { div { b { (value) } small { (constant.subject) } } });
+            measured.push(html! { div { strong { (value) } small { (constant.subject) } } });
         }
     }
     html! {
@@ -197,7 +197,7 @@ fn row(theorem: &Theorem, tests: &TheoremTests, constants: &MeasuredConstants) -
             th scope="row" { (theorem.name) small { (theorem.topic) } }
             td { (mathml::prose(theorem.says)) }
             td data-name=(HEADINGS[2]) {
-                b { (mathml::prose(theorem.constant)) }
+                strong { (mathml::prose(theorem.constant)) }
                 small { (mathml::prose(theorem.constant_origin)) }
             }
             td data-name=(HEADINGS[3]) {

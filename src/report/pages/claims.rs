@@ -102,11 +102,11 @@ fn measured(finding: &ClaimFinding) -> Markup {
     };
     html! {
         @if finding.is_difference {
-            b { (estimate.trim_start_matches('-')) }
+            strong { (estimate.trim_start_matches('-')) }
             @if finding.estimate < 0.0 { " below the " } @else { " above the " }
             (limit)
         } @else {
-            (subject) b { (estimate) }
+            (subject) strong { (estimate) }
             @if !bound.is_empty() { " against a " (limit) " of " (bound) }
         }
         @if finding.cell.is_some() && finding.cells > 1 {
@@ -118,9 +118,9 @@ fn measured(finding: &ClaimFinding) -> Markup {
 fn invariant_measured(finding: &ClaimFinding) -> Markup {
     html! {
         @match (finding.verdict, finding.trial) {
-            (Verdict::Holds, _) => { "true in " b { "all " (counted(finding.trials, "trial")) } }
-            (Verdict::Refuted, Some(trial)) => { b { "false" } " in trial " (trial) }
-            (_, Some(trial)) => { b { "undefined" } " in trial " (trial) }
+            (Verdict::Holds, _) => { "true in " strong { "all " (counted(finding.trials, "trial")) } }
+            (Verdict::Refuted, Some(trial)) => { strong { "false" } " in trial " (trial) }
+            (_, Some(trial)) => { strong { "undefined" } " in trial " (trial) }
             (_, None) => "not decided",
         }
     }

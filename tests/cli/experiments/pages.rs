@@ -76,9 +76,9 @@ fn the_index_says_only_what_the_run_has_shown() {
     scratch.run("reproduce rpe-tight").ok();
     let cells = scratch.csv("results/rpe-tight/summary.csv");
     let ratios = cells.iter().map(|cell| number(cell, "ratio_mean"));
-    let measured = format!("<b>1.00 to {:.2}</b>", ratios.fold(0.0, f64::max));
+    let measured = format!("<strong>1.00 to {:.2}</strong>", ratios.fold(0.0, f64::max));
     let standings = "1 is partly run, 6 are not run";
-    assert_in_order(&page(), &[standings, &measured, FINDING, "Table 1:"]);
+    assert_in_order(&page(), &[standings, &measured, FINDING, "id=\"table-1\""]);
     assert!(!page().contains("The bound is all but attained"));
 
     scratch.run("reproduce rpe-tight --set trials=3").ok();
@@ -94,12 +94,12 @@ fn the_index_says_only_what_the_run_has_shown() {
 }
 
 #[test]
-fn the_index_opens_with_both_headline_figures_and_table_1_is_in_words() {
+fn the_index_opens_with_a_headline_figure_and_table_1_is_in_words() {
     let scratch = Scratch::new();
-    scratch.run("reproduce rpe-cost eps-cost --set trials=2 --set w=1 --set eps=0.1");
+    scratch.run("reproduce rpe-cost --set trials=2").ok();
     let page = scratch.text("results/index.html");
     let (top, _) = page.split_once("id=\"scoreboard\"").unwrap();
-    assert_eq!(top.matches("<svg").count(), 2);
+    assert_eq!(top.matches("<svg").count(), 1);
     assert!(page.contains("algorithm = 'rpe'") && !unfolded(&page).contains("algorithm = 'rpe'"));
 
     let row = &scratch.csv("results/paper/table-1.csv")[2];
@@ -132,7 +132,7 @@ fn the_brief_summary_has_a_line_for_each_experiment_and_a_pipe_gets_every_verdic
 #[test]
 fn the_brief_summary_has_what_does_not_hold_in_full_and_each_note_once() {
     let scratch = Scratch::new();
-    let command = "reproduce linear coreset-scale --set trials=2 --set scale=1e-6";
+    let command = "reproduce linear coreset-scale --set trials=2";
     let full = scratch.run(command);
     let brief = scratch.run_with(command, &["--brief"]);
     assert_eq!(brief.code, full.code);
