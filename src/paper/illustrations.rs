@@ -57,7 +57,8 @@ pub(super) fn draw_all() -> Result<BTreeMap<&'static str, String>> {
         ),
         (
             "6",
-            "two boxes of two points, each point padded to a block of 5, and a dummy box that makes k* = 2",
+            "two boxes of two points, each point padded to a block of 5, and a dummy box that \
+             makes k* = 2",
             padded,
         ),
     ];
