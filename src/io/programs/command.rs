@@ -8,19 +8,15 @@
 use std::time::Duration;
 
 use super::program::{CommandLine, Program};
-use super::protocol::{self, ProgramMessage};
+use super::protocol::{self, ProgramMessage, Seeds};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Learner, Outcome, SuppliedProgram};
 use crate::theory::params::{Args, PARAMS_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
 use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
-use crate::theory::random::Random;
 
 /// The argument that holds the program's working folder. It is filled in when the files are
 /// located.
 pub(super) const FOLDER: &str = "folder";
-
-/// A seed has no more bits than a float holds, since many languages read JSON numbers as floats.
-const SEED_BITS: u32 = f64::MANTISSA_DIGITS;
 
 /// What a trial's exchange with another process is taken to cost, counted in probes. It is a rough
 /// choice, for estimates of work.
@@ -101,9 +97,10 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     };
     let params = protocol::params(args);
     let timeout = Duration::from_secs_f64(args.real("timeout")?);
-    let learner = Learner::new(move |geometry, oracle, rng| {
+    let learner = Learner::with_context(move |context, geometry, oracle, rng| {
+        let seeds = Seeds::new(rng.bits(), context.common_seed);
         let mut program = Program::reuse_or_start(&command_line, timeout)?;
-        match run_trial(&mut program, &params, geometry, oracle, rng) {
+        match run_trial(&mut program, seeds, &params, geometry, oracle) {
             Ok(outcome) => {
                 program.keep_for_next_trial();
                 Ok(outcome)
@@ -111,23 +108,26 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
             Err(error) => Err(program.fail(error)),
         }
     });
-    // How much the program will probe is unknown, so the work is estimated by the length of the
-    // opening line, which lists each chain or point.
-    let listed = shape.as_chains().map_or(shape.n, |chains| chains.w());
     // `probing` declares about how many probes a trial makes, for estimates of memory and work.
-    Ok(learner.probing(EXCHANGE_COST + listed as f64))
+    Ok(learner.probing(estimated_work(shape)))
+}
+
+/// The work of a trial of a user's algorithm, counted in probes. How much it will probe is unknown,
+/// so this goes by the length of the opening line, which lists each chain or point.
+pub(crate) fn estimated_work(shape: &Shape) -> f64 {
+    let listed = shape.as_chains().map_or(shape.n, |chains| chains.w());
+    EXCHANGE_COST + listed as f64
 }
 
 /// Sends the program its input, and answers its probes until it names its classifier.
 fn run_trial(
     program: &mut Program,
+    seeds: Seeds,
     params: &str,
     geometry: &Geometry,
     oracle: &mut Oracle,
-    rng: &mut Random,
 ) -> Result<Outcome> {
-    let seed = rng.bits() >> (u64::BITS - SEED_BITS);
-    program.begin_trial(protocol::opening_line(seed, params, geometry))?;
+    program.begin_trial(protocol::opening_line(seeds, params, geometry))?;
     loop {
         match protocol::parse(&program.receive()?, geometry.n())? {
             ProgramMessage::Probe(elements) => {

@@ -7,7 +7,7 @@
 //! threads read. `inputs` hashes the files that a plan names, and `frozen` copies them into its
 //! results folder.
 
-mod command;
+pub(crate) mod command;
 mod digest;
 mod frozen;
 mod generator;
@@ -16,7 +16,7 @@ mod pipes;
 mod policy;
 mod process;
 mod program;
-mod protocol;
+pub(crate) mod protocol;
 mod run_state;
 mod supervision;
 mod watched_file;

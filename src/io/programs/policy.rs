@@ -29,6 +29,6 @@ impl CommandPolicy {
             "this would run the command `{}`",
             one_line(command)
         ))
-        .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
+        .help("if you trust it, add --allow-commands, or `allow_commands` in Rust or Python"))
     }
 }

@@ -15,11 +15,35 @@ use serde_json::{Value as Json, json};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::theory::params::{Args, SweepKey};
-use crate::theory::problem::{ChainGroup, Geometry};
+use crate::theory::problem::{ChainGroup, Chains, Geometry};
 
 /// If an instance's chains have more elements than this in all, their coordinates are left out, to
 /// keep the opening line short. It is a rough choice.
-const MAX_POINTS_OF_CHAINS: u64 = 100_000;
+pub(crate) const MAX_POINTS_OF_CHAINS: u64 = 100_000;
+
+/// The two seeds of a trial, as a program is sent them.
+#[derive(Clone, Copy)]
+pub(super) struct Seeds {
+    /// `seed`, which depends on the program's command and parameters.
+    own: u64,
+    /// `seed_of_trial`, which does not.
+    common: u64,
+}
+
+impl Seeds {
+    /// The seeds from two sets of 64 random bits.
+    pub(super) fn new(own: u64, common: u64) -> Self {
+        Self {
+            own: seed_from_bits(own),
+            common: seed_from_bits(common),
+        }
+    }
+}
+
+/// A seed with no more bits than a float holds, since many languages read JSON numbers as floats.
+pub(crate) fn seed_from_bits(bits: u64) -> u64 {
+    bits >> (u64::BITS - f64::MANTISSA_DIGITS)
+}
 
 /// The program's own parameters, as the JSON object `params`.
 pub(super) fn params(args: &Args) -> String {
@@ -33,13 +57,14 @@ pub(super) fn params(args: &Args) -> String {
 }
 
 /// The line that starts a trial.
-pub(super) fn opening_line(seed: u64, params: &str, geometry: &Geometry) -> String {
+pub(super) fn opening_line(seeds: Seeds, params: &str, geometry: &Geometry) -> String {
+    let Seeds { own, common } = seeds;
     let mut line = format!(
-        r#"{{"protocol":1,"seed":{seed},"params":{params},"n":{}"#,
+        r#"{{"protocol":1,"seed":{own},"params":{params},"n":{}"#,
         geometry.n()
     );
     write_geometry(&mut line, geometry).expect("writing to a string does not fail");
-    line + "}\n"
+    line + &format!(",\"seed_of_trial\":{common}}}\n")
 }
 
 /// Appends the fields `points` and `chains` of the opening line.
@@ -55,10 +80,7 @@ fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
         }
         Geometry::Chains(chains) => {
             line.push_str(r#","chains":"#);
-            let each_chain = chains
-                .groups()
-                .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
-            write_list(line, each_chain, write_chain)?;
+            write_chains(line, chains)?;
             if chains.n() > MAX_POINTS_OF_CHAINS {
                 return Ok(());
             }
@@ -68,6 +90,14 @@ fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
             })
         }
     }
+}
+
+/// Appends the value of the field `chains`.
+pub(crate) fn write_chains(line: &mut String, chains: &Chains) -> std::fmt::Result {
+    let each_chain = chains
+        .groups()
+        .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
+    write_list(line, each_chain, write_chain)
 }
 
 /// Appends one chain of a group. It has `size` if its locations are equally large, and otherwise
@@ -231,7 +261,9 @@ mod tests {
 
     use super::*;
     use crate::testing::{cases, mangled};
-    use crate::theory::problem::{Chains, Points};
+    use crate::theory::problem::Points;
+
+    const SEEDS: Seeds = Seeds { own: 7, common: 5 };
 
     #[test]
     fn openings_are_as_documented() {
@@ -239,13 +271,13 @@ mod tests {
             .unwrap()
             .into();
         assert_eq!(
-            opening_line(7, r#"{"alpha":2}"#, &points),
+            opening_line(SEEDS, r#"{"alpha":2}"#, &points),
             "{\"protocol\":1,\"seed\":7,\"params\":{\"alpha\":2},\"n\":3,\
-             \"points\":[[0,1],[1,0],[2.5,1e+300]]}\n"
+             \"points\":[[0,1],[1,0],[2.5,1e+300]],\"seed_of_trial\":5}\n"
         );
         let read = |len| {
             serde_json::from_str::<Json>(&opening_line(
-                0,
+                SEEDS,
                 "{}",
                 &Chains::new([(1, len, false), (1, 2, true)]).unwrap().into(),
             ))
@@ -264,10 +296,10 @@ mod tests {
         let sizes = crate::theory::problem::LocationSizes::listed(&[1, 3]);
         let chains = Chains::of_sizes(1, sizes).unwrap();
         assert_eq!(
-            opening_line(7, "{}", &chains.into()),
+            opening_line(SEEDS, "{}", &chains.into()),
             "{\"protocol\":1,\"seed\":7,\"params\":{},\"n\":4,\
              \"chains\":[{\"len\":4,\"tied\":false,\"sizes\":[1,3]}],\
-             \"points\":[[1,1],[3,3],[3,3],[3,3]]}\n"
+             \"points\":[[1,1],[3,3],[3,3],[3,3]],\"seed_of_trial\":5}\n"
         );
     }
 

@@ -143,8 +143,8 @@ impl CellFactory {
         Ok(self.files[&id].clone())
     }
 
-    /// Builds what runs the trials of a cell.
-    pub(super) fn prepare(&mut self, cell: &CellDefinition) -> Result<PreparedCell> {
+    /// Builds what runs the trials of the cell that has this `id`.
+    pub(super) fn prepare(&mut self, id: &str, cell: &CellDefinition) -> Result<PreparedCell> {
         let generator = self.generator(cell.family, &cell.family_args)?;
         let has_one_input = cell.family_args.text(file::INPUT).is_ok();
         let learner = if file::is_built_in(cell.family) && has_one_input {
@@ -159,8 +159,10 @@ impl CellFactory {
             .clone()
             .with_component(&cell.algorithm.declaration, &cell.algorithm_args);
         Ok(PreparedCell {
+            id: id.to_owned(),
             generator,
             learner,
+            common_key: family_hash.clone().for_common_seeds().into_key(),
             instance_key: family_hash.into_key(),
             algorithm_key: cell_hash.into_key(),
         })

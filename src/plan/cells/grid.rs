@@ -311,7 +311,7 @@ impl GridBuilder<'_> {
         let CellDefinition {
             family, algorithm, ..
         } = definition;
-        let prepared = self.factory.prepare(definition)?;
+        let prepared = self.factory.prepare(id, definition)?;
         let shape = &prepared.generator.shape;
         let subject = format!(
             "{} on {} at n = {}",

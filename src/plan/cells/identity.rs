@@ -87,6 +87,13 @@ impl<'a> IdentityHasher<'a> {
         self
     }
 
+    /// Sets the key of the common seeds apart from that of the instances, and from that of any
+    /// algorithm: no algorithm's hash ends without an empty field.
+    pub(super) fn for_common_seeds(mut self) -> Self {
+        self.add_field(b"common seeds");
+        self
+    }
+
     /// Sets apart a cell whose input was read differently before this `version`.
     pub(super) fn with_reader_version(mut self, version: ReaderVersion) -> Self {
         if version > ReaderVersion::First {

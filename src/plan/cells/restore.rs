@@ -87,7 +87,7 @@ pub(crate) fn rebuild_cell(
         let cause = format!("cell {} does not match its file", cell.id);
         return Err(edited_plan_error(&cause));
     }
-    factory.prepare(&definition)
+    factory.prepare(&cell.id, &definition)
 }
 
 /// The stored arguments of a family or an algorithm, with the defaults of the parameters that were

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::io::programs::{CommandPolicy, InputFiles};
 use crate::plan::Plan;
-use crate::theory::algorithms::{Cap, Learner, PROBES};
+use crate::theory::algorithms::{Cap, Learner, PROBES, Trial, TrialContext};
 use crate::theory::families::Generator;
+use crate::theory::problem::{Instance, Oracle};
 use crate::theory::random::Random;
 
 /// Drawing this many bytes of an instance counts as the work of one probe. This is a rough choice,
@@ -41,6 +42,7 @@ impl Workload {
 
 /// What runs the trials of one cell.
 pub(crate) struct PreparedCell {
+    pub(super) id: String,
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Arc<Learner>,
     /// The key of the instances' random streams: a hash which, with a trial's number, seeds that
@@ -48,6 +50,8 @@ pub(crate) struct PreparedCell {
     pub(crate) instance_key: [u8; 32],
     /// The key of the algorithm's random streams.
     pub(super) algorithm_key: [u8; 32],
+    /// The key of the trials' common seeds, which do not depend on the algorithm.
+    pub(super) common_key: [u8; 32],
 }
 
 impl PreparedCell {
@@ -57,6 +61,25 @@ impl PreparedCell {
             Random::keyed(&self.instance_key, trial),
             Random::keyed(&self.algorithm_key, trial),
         )
+    }
+
+    /// Runs the learner in the trial of some `number`, and scores its answer. The `oracle` must be
+    /// a fresh one of that trial's `instance`, and `rng` is the algorithm's stream.
+    pub(crate) fn run_learner(
+        &self,
+        number: u64,
+        instance: &Instance,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<Trial> {
+        let context = TrialContext {
+            cell: &self.id,
+            number,
+            common_seed: Random::keyed(&self.common_key, number).bits(),
+            instance,
+        };
+        self.learner
+            .trial_over(Some(&context), instance, oracle, rng)
     }
 
     /// The range that the algorithm declares for a column, by the column's name.

@@ -30,7 +30,10 @@ pub(crate) fn run_trial(prepared: &PreparedCell, trial_number: u64) -> Result<(I
     let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial_number);
     catching_panics(|| {
         let instance = draw_instance(prepared, &mut instance_rng)?;
-        let trial = prepared.learner.trial(&instance, &mut algorithm_rng)?;
+        let mut oracle = Oracle::new(&instance);
+        let trial =
+            prepared.run_learner(trial_number, &instance, &mut oracle, &mut algorithm_rng)?;
+        drop(oracle);
         Ok((instance, trial))
     })
 }
@@ -64,9 +67,7 @@ impl ReplayedTrial {
         let instance = catching_panics(|| draw_instance(prepared, &mut instance_rng))?;
         let mut oracle = Oracle::tracing(&instance);
         let result = catching_panics(|| {
-            let learner = &prepared.learner;
-            // Unlike `trial`, `trial_over` takes our own oracle, which keeps the trace.
-            let scored = learner.trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
+            let scored = prepared.run_learner(trial, &instance, &mut oracle, &mut algorithm_rng)?;
             let mut trials = Trials::default();
             add_row(prepared, trial, &instance, &scored, &mut trials)?;
             Ok((trials, scored.classifier))

@@ -33,6 +33,8 @@ pub(crate) use self::learner::cap::Cap;
 #[cfg(feature = "harness")]
 pub(crate) use self::learner::columns::K_STAR_LINEAR;
 pub(crate) use self::learner::columns::{DISTORTION, PROBES};
+#[cfg(feature = "harness")]
+pub(crate) use self::learner::context::TrialContext;
 pub use self::learner::outcome::{Outcome, Trial};
 use self::specialised::{bisect, pair_scan, sprt};
 #[cfg(feature = "harness")]

@@ -4,6 +4,7 @@
 pub(super) mod cap;
 pub(super) mod class;
 pub(super) mod columns;
+pub(crate) mod context;
 pub(super) mod outcome;
 
 use std::collections::BTreeMap;
@@ -12,12 +13,15 @@ use std::fmt;
 use self::cap::Cap;
 use self::class::ClassifierClass;
 use self::columns::{DISTORTION, K_STAR_LINEAR, PROBES};
+use self::context::TrialContext;
 use self::outcome::{Outcome, Trial};
 use crate::error::{Error, Result};
 use crate::theory::problem::{Geometry, Instance, Oracle, Shape};
 use crate::theory::random::Random;
 
-type RunFn = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync;
+type RunFn = dyn Fn(Option<&TrialContext>, &Geometry, &mut Oracle, &mut Random) -> Result<Outcome>
+    + Send
+    + Sync;
 
 /// An algorithm with values for its parameters.
 pub struct Learner {
@@ -54,8 +58,29 @@ impl Learner {
     where
         F: Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static,
     {
+        Self::from_boxed(Box::new(move |_, geometry, oracle, rng| {
+            run(geometry, oracle, rng)
+        }))
+    }
+
+    /// A learner that passes each trial of an experiment on to a user's program or function.
+    #[cfg(feature = "harness")]
+    pub(crate) fn with_context<F>(run: F) -> Self
+    where
+        F: Fn(&TrialContext, &Geometry, &mut Oracle, &mut Random) -> Result<Outcome>,
+        F: Send + Sync + 'static,
+    {
+        Self::from_boxed(Box::new(
+            move |context, geometry, oracle, rng| match context {
+                Some(context) => run(context, geometry, oracle, rng),
+                None => Err(Error::input("this algorithm runs only in an experiment")),
+            },
+        ))
+    }
+
+    fn from_boxed(run: Box<RunFn>) -> Self {
         Self {
-            run: Box::new(run),
+            run,
             typical_probes: 0.0,
             caps: BTreeMap::new(),
             caveat: None,
@@ -120,13 +145,13 @@ impl Learner {
         check: impl Fn() -> Result<()> + Send + Sync + 'static,
     ) -> Self {
         let run = self.run;
-        let checked = move |geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random| {
-            let outcome = run(geometry, oracle, rng)?;
+        let checked: Box<RunFn> = Box::new(move |context, geometry, oracle, rng| {
+            let outcome = run(context, geometry, oracle, rng)?;
             check()?;
             Ok(outcome)
-        };
+        });
         Self {
-            run: Box::new(checked),
+            run: checked,
             ..self
         }
     }
@@ -152,7 +177,7 @@ impl Learner {
         oracle: &mut Oracle,
         rng: &mut Random,
     ) -> Result<Outcome> {
-        (self.run)(geometry, oracle, rng)
+        (self.run)(None, geometry, oracle, rng)
     }
 
     /// Runs the learner on an instance, and scores its answer.
@@ -172,13 +197,14 @@ impl Learner {
     /// # Ok::<(), monoprobe::Error>(())
     /// ```
     pub fn trial(&self, instance: &Instance, rng: &mut Random) -> Result<Trial> {
-        self.trial_over(instance, &mut Oracle::new(instance), rng)
+        self.trial_over(None, instance, &mut Oracle::new(instance), rng)
     }
 
     /// Runs a [`trial`](Self::trial) over the caller's oracle, which must be a fresh one of
     /// `instance`.
     pub(crate) fn trial_over(
         &self,
+        context: Option<&TrialContext>,
         instance: &Instance,
         oracle: &mut Oracle,
         rng: &mut Random,
@@ -187,7 +213,7 @@ impl Learner {
             classifier,
             mut extras,
             coreset,
-        } = self.run(instance.geometry(), oracle, rng)?;
+        } = (self.run)(context, instance.geometry(), oracle, rng)?;
         let probes = oracle.cost();
         self.check_cost(probes)?;
         self.check_flags(&extras)?;
