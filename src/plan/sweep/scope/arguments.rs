@@ -62,6 +62,11 @@ impl Scope<'_> {
         {
             return Ok(Value::Text(formula.clone()));
         }
+        if param.kind == ParamKind::Any {
+            let value = value.into_value();
+            self.check_integer_is_kept(param.name(), &value)?;
+            return Ok(value);
+        }
         to_argument(&value, &param.kind).map_err(|fault| self.argument_error(param, &value, fault))
     }
 

@@ -39,6 +39,19 @@ enum ResolvedValue {
 }
 
 impl ResolvedValue {
+    /// The value as a table holds it. An integer beyond `MAX_N`, the most elements of an instance,
+    /// is given as a float.
+    fn into_value(self) -> Value {
+        match self {
+            Self::Number(number) => match number.exact.to_i64() {
+                Some(integer) if integer.unsigned_abs() <= MAX_N => Value::Int(integer),
+                _ => Value::Real(number.exact.to_f64()),
+            },
+            Self::Flag(flag) => Value::Flag(flag),
+            Self::Text(text) => Value::Text(text),
+        }
+    }
+
     fn number(value: KeyValue) -> Self {
         Self::Number(Box::new(value))
     }
@@ -133,17 +146,9 @@ impl<'a> Scope<'a> {
         &self.aliases
     }
 
-    /// The value of a key, whichever family or algorithm takes it. The key must be defined. An
-    /// integer beyond `MAX_N`, the most elements of an instance, is given as a float.
+    /// The value of a key, whichever family or algorithm takes it. The key must be defined.
     pub(crate) fn value(&mut self, name: &str) -> Result<Value> {
-        Ok(match self.resolve(name)? {
-            ResolvedValue::Number(number) => match number.exact.to_i64() {
-                Some(integer) if integer.unsigned_abs() <= MAX_N => Value::Int(integer),
-                _ => Value::Real(number.exact.to_f64()),
-            },
-            ResolvedValue::Flag(flag) => Value::Flag(flag),
-            ResolvedValue::Text(text) => Value::Text(text),
-        })
+        Ok(self.resolve(name)?.into_value())
     }
 
     /// Whether a key was given on the command line, and not in the config.
