@@ -1,7 +1,5 @@
 //! The exit codes of the command line.
 
-use std::process::ExitCode;
-
 use crate::error::{Error, ErrorKind};
 use crate::run::slurm::Printout;
 
@@ -23,20 +21,20 @@ impl Exit {
         }
     }
 
-    pub(super) fn code(self) -> ExitCode {
+    pub(super) fn code(self) -> u8 {
         match self {
-            Self::Success => ExitCode::SUCCESS,
-            Self::Refuted => ExitCode::from(1),
+            Self::Success => 0,
+            Self::Refuted => 1,
         }
     }
 }
 
 /// The exit code of a command that an error has ended.
-pub(super) fn error_code(error: &Error) -> ExitCode {
+pub(super) fn error_code(error: &Error) -> u8 {
     match error.kind() {
-        ErrorKind::Input => ExitCode::from(2),
-        ErrorKind::Run => ExitCode::from(3),
+        ErrorKind::Input => 2,
+        ErrorKind::Run => 3,
         // 128 + SIGINT, as a shell reports Ctrl-C.
-        ErrorKind::Interrupted => ExitCode::from(130),
+        ErrorKind::Interrupted => 130,
     }
 }

@@ -17,6 +17,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory as _, Parser, Subcommand};
 
+#[cfg(feature = "bindings")]
+pub(crate) use self::commands::lower_bound::{LowerBoundArgs, Messages};
 use self::commands::{
     check, completions, generate, label, list, lower_bound, next, pairs, predict, replay, report,
     reproduce, run, solve, status, submit, work,
@@ -24,7 +26,7 @@ use self::commands::{
 use self::exit::Exit;
 use crate::error::Result;
 use crate::harness::Harness;
-use crate::io::system::{console, signals};
+use crate::io::system::{console, invocation, signals};
 use crate::run::store::catch_read_failure;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
@@ -82,8 +84,13 @@ impl Harness {
     /// }
     /// ```
     pub fn main(self) -> ExitCode {
+        ExitCode::from(self.run_command_line())
+    }
+
+    /// Does the work of [`main`](Self::main), and returns the exit code as a number.
+    pub(crate) fn run_command_line(&self) -> u8 {
         signals::install_handlers();
-        let args = match CliArgs::try_parse() {
+        let args = match CliArgs::try_parse_from(invocation::arguments()) {
             Ok(args) => args,
             Err(error) => usage::add_tip(error, &self.registry).exit(),
         };

@@ -8,11 +8,13 @@
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use crate::error::quote::clipped;
+use crate::io::system::invocation;
 use crate::plan::{Registry, TOP_LEVEL_KEYS};
 
 /// Adds the right spelling to clap's error about an unknown argument, if that names a key.
 pub(super) fn add_tip(mut error: clap::Error, registry: &Registry) -> clap::Error {
-    let arguments: Vec<String> = std::env::args_os()
+    let arguments: Vec<String> = invocation::arguments()
+        .iter()
         .skip(1)
         .map(|argument| argument.to_string_lossy().into_owned())
         .collect();

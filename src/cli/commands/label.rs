@@ -16,7 +16,7 @@ use crate::cli::options::PointFileArgs;
 use crate::cli::outputs;
 use crate::cli::terminal::TerminalPerson;
 use crate::error::{Error, Result};
-use crate::io::system::{console, shell};
+use crate::io::system::{console, invocation, shell};
 use crate::io::tables::{LabelColumns, PointFile};
 use crate::matching::labelling::{self, Journal, LabellingResult, Model, QueryStrategy};
 use crate::report::text::labelling::{outcome_lines, result_warnings};
@@ -207,7 +207,8 @@ impl LabelArgs {
 
 /// The command that started this process, as it can be typed into a shell again.
 fn command_line() -> String {
-    let words: Vec<String> = std::env::args_os()
+    let words: Vec<String> = invocation::arguments()
+        .iter()
         .map(|word| shell::quote(&word.to_string_lossy()))
         .collect();
     words.join(" ")

@@ -10,8 +10,8 @@
 //! - The *report job* starts once the array has ended. It runs `monoprobe next`, which submits
 //!   the next stage, or writes the tables and figures if there is none.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::{fmt, io};
 
 use super::client::BEFORE_SETUP_VARIABLE;
@@ -19,6 +19,7 @@ use super::profile::ClusterProfile;
 use super::settings::JobSettings;
 use super::submission::{REPORT_LOG, REPORT_SCRIPT, Submission};
 use crate::error::{Error, Result};
+use crate::io::system::invocation;
 use crate::io::system::shell::{quote, quote_path};
 
 /// The threads of a job, as the shell finds them: the CPUs of the task, or else the job's CPUs on
@@ -96,8 +97,8 @@ impl fmt::Display for BatchScripts {
 
 /// The paths that the scripts name. They are absolute, so that a job may start in any folder.
 struct JobPaths {
-    /// The running program, which the jobs start too.
-    program: PathBuf,
+    /// The words that start the running program, which the jobs start too.
+    program: &'static [OsString],
     /// The submission's folder.
     submission: PathBuf,
 }
@@ -111,7 +112,7 @@ impl JobPaths {
             ))
         };
         let paths = Self {
-            program: program_path().map_err(unknown)?,
+            program: invocation::program().map_err(unknown)?,
             submission: std::path::absolute(&submission.path).map_err(unknown)?,
         };
         // In `--output`, a backslash turns off patterns such as `%a`, and is then removed.
@@ -124,14 +125,6 @@ impl JobPaths {
         }
         Ok(paths)
     }
-}
-
-/// The path of the running program, as it was when first asked for. Once a new build has replaced
-/// the file, as it may during `--wait`, Linux gives a path that does not exist.
-fn program_path() -> io::Result<PathBuf> {
-    static PATH: OnceLock<PathBuf> = OnceLock::new();
-    let present = std::env::current_exe()?;
-    Ok(PATH.get_or_init(|| present).clone())
 }
 
 fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
@@ -228,6 +221,10 @@ fn script_text(
         text += &format!("{line}\n");
     }
     // Without `exec`, Slurm's TERM signal would reach only the shell.
-    text += &format!("exec {} {command}\n", quote_path(&paths.program));
+    text += "exec";
+    for word in paths.program {
+        text += &format!(" {}", quote_path(Path::new(word)));
+    }
+    text += &format!(" {command}\n");
     text
 }
