@@ -49,6 +49,17 @@ pub(crate) struct PointFileArgs {
 impl PointFileArgs {
     /// Reads the point file at `path` with the `wanted` label columns, and warns of each guess.
     pub(crate) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
+        let file = self.read_without_warning(path, wanted)?;
+        console::warn_all(&file.table.notes);
+        Ok(file)
+    }
+
+    /// Reads the point file at `path`, and leaves the guesses in its table's `notes`.
+    pub(crate) fn read_without_warning(
+        &self,
+        path: &Path,
+        wanted: LabelColumns,
+    ) -> Result<PointFile> {
         let selection = ColumnSelection {
             label: self.label.clone(),
             positive: self.positive.clone(),
@@ -59,8 +70,6 @@ impl PointFileArgs {
             decimal: self.decimal.clone(),
         };
         let table = DataTable::read(path, self.encoding)?;
-        let file = PointFile::new(table, &selection, wanted)?;
-        console::warn_all(&file.table.notes);
-        Ok(file)
+        PointFile::new(table, &selection, wanted)
     }
 }

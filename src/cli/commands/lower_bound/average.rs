@@ -12,28 +12,32 @@ use num_traits::{One as _, Signed as _};
 
 use super::args::LowerBoundArgs;
 use super::family::LoadedFamily;
+use super::messages::Messages;
 use crate::bounds::optimum::{Goal, OptimalAlgorithm};
 use crate::bounds::sequential::SequentialLimit;
 use crate::error::{Error, Result};
-use crate::io::system::console;
 use crate::plan::Registry;
 use crate::plan::config::TomlTable;
 use crate::report::text::optimum as optimum_text;
 use crate::theory::math::fraction;
 use crate::theory::params::Args;
 
-/// Finds the optimum on average, and prints it.
-pub(super) fn print(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
+/// Finds the optimum on average, and describes it.
+pub(super) fn answer(
+    args: &LowerBoundArgs,
+    registry: &Registry,
+    messages: &dyn Messages,
+) -> Result<String> {
     if args.family == "bernoulli" {
-        return print_bernoulli(args, registry);
+        return answer_bernoulli(args, registry, messages);
     }
     let goal = args.goal();
-    let family = LoadedFamily::load(args, registry)?;
+    let family = LoadedFamily::load(args, registry, messages)?;
     let optimum = OptimalAlgorithm::find(&family.shape, &goal)?;
     if args.json {
-        console::print_json(&optimum_text::json(&optimum))
+        Ok(optimum_text::json(&optimum).to_string())
     } else {
-        console::print(describe(args, &family, &goal, &optimum))
+        Ok(describe(args, &family, &goal, &optimum))
     }
 }
 
@@ -47,10 +51,14 @@ fn describe(
     optimum_text::text(family.geometry(), goal, optimum, &family.tree_printer(args))
 }
 
-/// Prints the optimum on `bernoulli` in the limit `n/w → ∞`, where each location is a separate
+/// The optimum on `bernoulli` in the limit `n/w → ∞`, where each location is a separate
 /// *sequential test*: it is probed until one label leads the other by a certain number. If `n`
 /// is given and small enough to search, its exact optimum comes first.
-fn print_bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
+fn answer_bernoulli(
+    args: &LowerBoundArgs,
+    registry: &Registry,
+    messages: &dyn Messages,
+) -> Result<String> {
     if args.ratio.is_some() || args.success.is_some() {
         let error = Error::input("the optimum on bernoulli is known for an expected ratio only");
         return Err(error.help(
@@ -58,7 +66,7 @@ fn print_bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
              goal",
         ));
     }
-    let (family, values) = LoadedFamily::bernoulli(args, registry)?;
+    let (family, values) = LoadedFamily::bernoulli(args, registry, messages)?;
 
     // `given_n` is `None` unless the user gave `n`, since the default only stands for infinity.
     let typed_parameters = TomlTable::from_arguments(&args.parameters)?;
@@ -74,22 +82,22 @@ fn print_bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
         && let Ok(optimum) = OptimalAlgorithm::find(&family.shape, &goal)
     {
         if args.json {
-            return console::print_json(&optimum_text::finite_json(&limit, n, &optimum));
+            return Ok(optimum_text::finite_json(&limit, n, &optimum).to_string());
         }
         let exact_text = describe(args, &family, &goal, &optimum);
         // No `n` is passed, since the exact optimum makes a warning about the limit needless.
         let limit_text = optimum_text::limit_text(&limit, None);
-        return console::print(format_args!("{exact_text}\n\n{limit_text}"));
+        return Ok(format!("{exact_text}\n\n{limit_text}"));
     }
 
     // The limit alone.
     if let Some(warning) = optimum_text::limit_warning(&limit, given_n) {
-        console::warn(warning);
+        messages.warn(&[warning]);
     }
     if args.json {
-        console::print_json(&optimum_text::limit_json(&limit, given_n))
+        Ok(optimum_text::limit_json(&limit, given_n).to_string())
     } else {
-        console::print(optimum_text::limit_text(&limit, given_n))
+        Ok(optimum_text::limit_text(&limit, given_n))
     }
 }
 

@@ -3,34 +3,32 @@
 
 use super::args::LowerBoundArgs;
 use super::family::LoadedFamily;
-use super::progress::ProgressLine;
-use crate::bounds::optimum::Goal;
+use super::messages::Messages;
 use crate::bounds::optimum::minimax::{Minimax, Round};
 use crate::error::Result;
-use crate::io::system::console;
 use crate::plan::Registry;
 use crate::report::text::optimum::every_input as minimax_text;
 
-/// Finds the minimax cost, and prints it with the hardest inputs.
-pub(super) fn print(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
-    let (family, goal) = LoadedFamily::load_with_goal(args, registry)?;
-    let minimax = find_with_progress(&family, &goal)?;
+/// Finds the minimax cost, and describes it with the hardest inputs.
+pub(super) fn answer(
+    args: &LowerBoundArgs,
+    registry: &Registry,
+    messages: &dyn Messages,
+) -> Result<String> {
+    let (family, goal) = LoadedFamily::load_with_goal(args, registry, messages)?;
+    let mut show = |round: Round| messages.progress(&|| progress_text(&round));
+    let minimax = Minimax::find(&family.shape, &goal, &mut show)?;
     let names = &family.input_names;
     if args.json {
-        return console::print_json(&minimax_text::json(&minimax, names));
+        return Ok(minimax_text::json(&minimax, names).to_string());
     }
     let printer = family.tree_printer(args);
-    console::print(minimax_text::text(&goal, &minimax, names, &printer))
+    Ok(minimax_text::text(&goal, &minimax, names, &printer))
 }
 
-fn find_with_progress(family: &LoadedFamily, goal: &Goal) -> Result<Minimax> {
-    let mut progress = ProgressLine::new();
-    Minimax::find(&family.shape, goal, &mut |round: Round| {
-        progress.show(|| {
-            format!(
-                "round {}: the cost seems to lie between {:.6} and {:.6}",
-                round.number, round.lower, round.upper
-            )
-        });
-    })
+fn progress_text(round: &Round) -> String {
+    format!(
+        "round {}: the cost seems to lie between {:.6} and {:.6}",
+        round.number, round.lower, round.upper
+    )
 }

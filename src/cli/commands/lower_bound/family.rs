@@ -7,10 +7,10 @@ use num_rational::BigRational;
 use num_traits::One as _;
 
 use super::args::LowerBoundArgs;
+use super::messages::Messages;
 use crate::bounds::optimum::Goal;
 use crate::error::{Error, Result};
 use crate::io::programs::CommandPolicy;
-use crate::io::system::console;
 use crate::io::tables::LabelColumns;
 use crate::plan::{Registry, single_family};
 use crate::report::text::trees::TreePrinter;
@@ -32,12 +32,16 @@ pub(super) struct LoadedFamily {
 }
 
 impl LoadedFamily {
-    /// Loads the family or the file that the arguments name, and prints its warnings.
-    pub(super) fn load(args: &LowerBoundArgs, registry: &Registry) -> Result<Self> {
+    /// Loads the family or the file that the arguments name, and passes on its warnings.
+    pub(super) fn load(
+        args: &LowerBoundArgs,
+        registry: &Registry,
+        messages: &dyn Messages,
+    ) -> Result<Self> {
         if names_a_file(args, registry) {
-            return Self::from_file(args);
+            return Self::from_file(args, messages);
         }
-        let (family, _) = Self::with_parameters(args, &args.parameters, registry)?;
+        let (family, _) = Self::with_parameters(args, &args.parameters, registry, messages)?;
         Ok(family)
     }
 
@@ -46,11 +50,12 @@ impl LoadedFamily {
     pub(super) fn load_with_goal(
         args: &LowerBoundArgs,
         registry: &Registry,
+        messages: &dyn Messages,
     ) -> Result<(Self, Goal)> {
         if args.family != "bernoulli" {
-            return Ok((Self::load(args, registry)?, args.goal()));
+            return Ok((Self::load(args, registry, messages)?, args.goal()));
         }
-        let (family, values) = Self::bernoulli(args, registry)?;
+        let (family, values) = Self::bernoulli(args, registry, messages)?;
         let goal = match values.real("eps") {
             Ok(eps) if !args.gives_a_goal() => {
                 Goal::ExpectedRatio(fraction::from_float(eps) + BigRational::one())
@@ -61,11 +66,15 @@ impl LoadedFamily {
     }
 
     /// Prepares the family `bernoulli`. Also returns the values of its parameters.
-    pub(super) fn bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<(Self, Args)> {
+    pub(super) fn bernoulli(
+        args: &LowerBoundArgs,
+        registry: &Registry,
+        messages: &dyn Messages,
+    ) -> Result<(Self, Args)> {
         // The defaults come first, so that the user's own values replace them.
         let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
         parameters.extend_from_slice(&args.parameters);
-        Self::with_parameters(args, &parameters, registry)
+        Self::with_parameters(args, &parameters, registry, messages)
     }
 
     /// Prepares the named family with these `KEY=VALUE` texts. Also returns the parameters' values.
@@ -73,6 +82,7 @@ impl LoadedFamily {
         args: &LowerBoundArgs,
         parameters: &[String],
         registry: &Registry,
+        messages: &dyn Messages,
     ) -> Result<(Self, Args)> {
         if args.all_labellings {
             let cause = "--all-labellings needs a point file, and not a family with parameters";
@@ -87,7 +97,7 @@ impl LoadedFamily {
             let cause = "a lower bound is for a whole family, and `input` picks one of its inputs";
             return Err(Error::input(cause).help("leave out `input`"));
         }
-        console::warn_all(&generator.notes);
+        messages.warn(&generator.notes);
         let family = Self {
             shape: generator.shape.clone(),
             element_names: Vec::new(),
@@ -96,19 +106,19 @@ impl LoadedFamily {
         Ok((family, values))
     }
 
-    fn from_file(args: &LowerBoundArgs) -> Result<Self> {
+    fn from_file(args: &LowerBoundArgs, messages: &dyn Messages) -> Result<Self> {
         let path = Path::new(&args.family);
         let labels = if args.all_labellings {
             LabelColumns::AllLabellings
         } else {
             LabelColumns::Several
         };
-        let file = args.point_file.read(path, labels)?;
+        let file = args.point_file.read_without_warning(path, labels)?;
+        messages.warn(&file.table.notes);
         if file.instances.len() == 1 {
-            console::warn(
-                "this family has one input, which takes no probe; \
-                 start the name of each input's column with `label`",
-            );
+            let warning = "this family has one input, which takes no probe; \
+                           start the name of each input's column with `label`";
+            messages.warn(&[warning.to_owned()]);
         }
         Ok(Self {
             shape: file.shape(),
