@@ -177,7 +177,10 @@ impl TableBuilder {
     pub(crate) fn write_csv(self, path: &Path) -> Result<()> {
         files::write_with(path, |file| {
             let mut frame = self.finish()?;
+            // With more threads, polars would use its global pool, which hangs in a process that
+            // Python has forked. These tables are small.
             CsvWriter::new(file)
+                .n_threads(1)
                 .finish(&mut frame)
                 .map_err(polars_to_io_error)
         })

@@ -16,11 +16,19 @@ pub(crate) fn write_claims(
     measured: &Measurements,
     findings: &[ClaimFinding],
 ) -> Result<()> {
+    claims(measured, findings, TableBuilder::for_csv()).write_csv(path)
+}
+
+/// Adds the columns of `claims.csv` to an empty `table`.
+pub(crate) fn claims(
+    measured: &Measurements,
+    findings: &[ClaimFinding],
+    mut table: TableBuilder,
+) -> TableBuilder {
     let rows = || findings.iter();
     // NaN becomes an empty field.
     let count_or_nan = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
 
-    let mut table = TableBuilder::for_csv();
     table.add_texts("title", rows().map(|row| Some(&row.claim.title)));
     table.add_texts("source", rows().map(|row| row.claim.source.as_ref()));
     table.add_texts("verdict", rows().map(|row| Some(row.verdict.name())));
@@ -37,5 +45,5 @@ pub(crate) fn write_claims(
     table.add_questions(rows().map(|row| &row.goals));
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
-    table.write_csv(path)
+    table
 }

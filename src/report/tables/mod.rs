@@ -8,7 +8,7 @@ mod bold;
 mod bounds;
 pub(crate) mod builder;
 mod cells;
-mod claims;
+pub(crate) mod claims;
 mod entries;
 pub(crate) mod latex;
 mod plot;
