@@ -31,6 +31,9 @@
 
 #[cfg(feature = "harness")]
 mod analysis;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod bindings;
 #[cfg(feature = "harness")]
 mod bounds;
 #[cfg(feature = "harness")]

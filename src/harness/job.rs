@@ -40,6 +40,22 @@ impl Job {
         self.workload.check_commands_allowed(self.options.commands)
     }
 
+    /// Does all that the library's `run` does: runs the trials, and writes the report if the job
+    /// has a folder. The results keep all the `observer`'s warnings.
+    pub(crate) fn run_and_write(self, mut observer: Observer) -> Result<Results> {
+        let folder = self.options.folder.clone();
+        let mut results = store::catch_read_failure(|| self.run(&mut observer))?;
+        if let Some(folder) = folder {
+            observer.warn(results.write(folder)?);
+        } else if let Err(error) = results.measurements().check_names() {
+            // A name in a formula has no meaning, or two. An error would lose the
+            // trials, which are stored nowhere, so this is only a warning.
+            observer.warn([error.to_string()]);
+        }
+        results.warnings = observer.warnings;
+        Ok(results)
+    }
+
     /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
     pub(crate) fn run(mut self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
@@ -58,7 +74,7 @@ impl Job {
             self.workload.plan,
             sorted,
             stages.trials_so_far(),
-            self.workload.inputs,
+            Ok(self.workload.inputs),
             self.options.folder,
         );
         observer.warn(results.measurements().renamed_column_warnings());

@@ -6,6 +6,8 @@ mod catalogue;
 mod claim;
 mod experiment;
 mod job;
+#[cfg(feature = "bindings")]
+mod load;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,6 @@ use crate::error::Result;
 use crate::io::programs::CommandPolicy;
 use crate::plan::{Registry, single_cell};
 use crate::run::runner::{self, Event, Observer};
-use crate::run::store::catch_read_failure;
 use crate::theory::algorithms::{Algorithm, Trial};
 use crate::theory::families::Family;
 use crate::theory::problem::Instance;
@@ -135,16 +136,7 @@ impl Harness {
     ) -> Result<Results> {
         let mut observer = Observer::new(&mut callback);
         let job = self.plan(&experiment, &mut observer)?;
-        let mut results = catch_read_failure(|| job.run(&mut observer))?;
-        if let Some(folder) = &experiment.options.folder {
-            observer.warn(results.write(folder)?);
-        } else if let Err(error) = results.measurements().check_names() {
-            // A name in a formula has no meaning, or two. An error would lose the
-            // trials, which are stored nowhere, so this is only a warning.
-            observer.warn([error.to_string()]);
-        }
-        results.warnings = observer.warnings;
-        Ok(results)
+        job.run_and_write(observer)
     }
 
     /// Runs one trial of a family and an algorithm: trial 0 of a config with these parameters and

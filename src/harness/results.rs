@@ -26,8 +26,9 @@ pub struct Results {
     sorted: SortedRows,
     /// The trials of each cell up to where it has stopped.
     counting_trials: Share,
-    /// The plan's input files, of which a results folder gets copies.
-    inputs: InputFiles,
+    /// The plan's input files, of which a results folder gets copies. Results that were read from a
+    /// folder may lack them, which matters only if they are written to another.
+    inputs: Result<InputFiles>,
     /// The results folder that already holds the trials, if there is one.
     folder: Option<PathBuf>,
     /// The verdicts, once they have been asked for.
@@ -50,7 +51,7 @@ impl Results {
         plan: Plan,
         sorted: SortedRows,
         counting_trials: Share,
-        inputs: InputFiles,
+        inputs: Result<InputFiles>,
         folder: Option<PathBuf>,
     ) -> Self {
         Self {
@@ -165,8 +166,9 @@ impl Results {
         };
         let holds_trials = self.folder.as_deref() == Some(path) && folder.parts().is_dir();
         if !holds_trials {
+            let inputs = self.inputs.as_ref().map_err(Error::clone)?;
             // `left_out` warns of trials in the folder that this plan's tables will not show.
-            let (_, left_out) = Folder::initialize(path, &self.plan, &self.inputs)?;
+            let (_, left_out) = Folder::initialize(path, &self.plan, inputs)?;
             if let Some(warning) = left_out {
                 warnings.push(warning);
             }

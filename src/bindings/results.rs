@@ -1,0 +1,106 @@
+//! An experiment's results in memory: tables as Parquet, and figures as SVG.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+use std::{io, iter};
+
+use polars::prelude::DataFrame;
+
+use super::task::Cancellation;
+use crate::error::{Error, Result};
+use crate::harness::Results;
+use crate::io::tables::write_parquet;
+use crate::report::Report;
+use crate::report::charts::{figure, hidden_keys, symbols::Symbols};
+use crate::report::tables::builder::TableBuilder;
+use crate::report::tables::{self, claims::claims};
+use crate::run::runner::{Event, Observer};
+
+/// Results that can be shared between threads, and the ways to look at them.
+#[derive(Clone)]
+pub struct ResultViews(Arc<Results>);
+
+/// A config's figure.
+pub struct DrawnFigure {
+    /// The figure's name in the config.
+    pub name: String,
+    /// The figure as SVG.
+    pub svg: String,
+    /// The warnings about it, such as on points that it cannot show.
+    pub warnings: Vec<String>,
+}
+
+impl ResultViews {
+    pub(super) fn new(results: Results) -> Self {
+        Self(Arc::new(results))
+    }
+
+    /// The results in a folder. Unless it `allows_missing` trials, the folder must be complete.
+    pub fn load(path: &Path, allows_missing: bool, cancellation: &Cancellation) -> Result<Self> {
+        let mut callback = |_: Event| {
+            if cancellation.is_cancelled() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        Results::load(path, allows_missing, Observer::new(&mut callback)).map(Self::new)
+    }
+
+    /// The results as the Rust library has them.
+    pub fn results(&self) -> &Results {
+        &self.0
+    }
+
+    /// The bytes of `trials.parquet`.
+    pub fn trials(&self) -> Result<Vec<u8>> {
+        parquet(tables::trial_row_groups(&self.0.measurements()))
+    }
+
+    /// The table of `summary.csv`, as Parquet.
+    pub fn summary(&self) -> Result<Vec<u8>> {
+        parquet(iter::once(Ok(self.0.summary()?)))
+    }
+
+    /// The table of `claims.csv`, as Parquet.
+    pub fn claims(&self) -> Result<Vec<u8>> {
+        let measured = self.0.measurements();
+        let table = claims(&measured, &measured.findings(), TableBuilder::default());
+        parquet(iter::once(table.finish()))
+    }
+
+    /// What `monoprobe run` prints: a short table, the verdicts and the caveats.
+    pub fn text(&self) -> String {
+        let with_table = true;
+        Report::new(self.0.measurements()).text(with_table)
+    }
+
+    /// Draws the config's figures.
+    pub fn figures(&self) -> Result<Vec<DrawnFigure>> {
+        let measured = self.0.measurements();
+        let symbols = Symbols::new(measured.plan);
+        let mut figures = Vec::new();
+        for figure in &measured.plan.figures {
+            let plot = measured.plot(figure);
+            let remarks = measured.partial_results_warning();
+            let (svg, omissions) =
+                figure::draw(&plot, measured.plan, &symbols, remarks.as_slice())?;
+            let mut warnings = Vec::from_iter(omissions);
+            warnings.extend(hidden_keys::warning(figure, measured.plan));
+            figures.push(DrawnFigure {
+                name: figure.name.clone(),
+                svg,
+                warnings,
+            });
+        }
+        Ok(figures)
+    }
+}
+
+/// The bytes of a Parquet file with these row groups.
+fn parquet(groups: impl Iterator<Item = io::Result<DataFrame>>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write_parquet(&mut bytes, groups).map_err(Error::other)?;
+    Ok(bytes)
+}
