@@ -56,10 +56,7 @@ impl NativeResults {
 
     /// The name, the SVG and the warnings of each figure.
     fn figures(&self, py: Python<'_>) -> PyResult<Vec<(String, String, Vec<String>)>> {
-        let figures = self.compute(py, ResultViews::figures)?.into_iter();
-        Ok(Vec::from_iter(
-            figures.map(|figure| (figure.name, figure.svg, figure.warnings)),
-        ))
+        self.compute(py, ResultViews::figures)
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {

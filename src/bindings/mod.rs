@@ -15,7 +15,7 @@ use std::ffi::OsString;
 pub use self::arrays::{Learnt, generate, learn, predict};
 pub use self::function::{FunctionDeclaration, FunctionTrial, Reply};
 pub use self::lower_bound::lower_bound;
-pub use self::results::{DrawnFigure, ResultViews};
+pub use self::results::ResultViews;
 pub use self::run::{ConfigSource, Run, RunEvent, RunRequest};
 pub use self::task::{Cancellation, Task, catch_panic};
 pub use self::weighted::weighted_optimum;

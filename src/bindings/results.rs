@@ -12,7 +12,6 @@ use crate::error::{Error, Result};
 use crate::harness::Results;
 use crate::io::tables::write_parquet;
 use crate::report::Report;
-use crate::report::charts::{figure, hidden_keys, symbols::Symbols};
 use crate::report::tables::builder::TableBuilder;
 use crate::report::tables::{self, claims::claims};
 use crate::run::runner::{Event, Observer};
@@ -20,16 +19,6 @@ use crate::run::runner::{Event, Observer};
 /// Results that can be shared between threads, and the ways to look at them.
 #[derive(Clone)]
 pub struct ResultViews(Arc<Results>);
-
-/// A config's figure.
-pub struct DrawnFigure {
-    /// The figure's name in the config.
-    pub name: String,
-    /// The figure as SVG.
-    pub svg: String,
-    /// The warnings about it, such as on points that it cannot show.
-    pub warnings: Vec<String>,
-}
 
 impl ResultViews {
     pub(super) fn new(results: Results) -> Self {
@@ -76,23 +65,12 @@ impl ResultViews {
         Report::new(self.0.measurements()).text(with_table)
     }
 
-    /// Draws the config's figures.
-    pub fn figures(&self) -> Result<Vec<DrawnFigure>> {
-        let measured = self.0.measurements();
-        let symbols = Symbols::new(measured.plan);
+    /// Draws the config's figures, and gives the name, the SVG and the warnings of each.
+    pub fn figures(&self) -> Result<Vec<(String, String, Vec<String>)>> {
+        let report = Report::new(self.0.measurements());
         let mut figures = Vec::new();
-        for figure in &measured.plan.figures {
-            let plot = measured.plot(figure);
-            let remarks = measured.partial_results_warning();
-            let (svg, omissions) =
-                figure::draw(&plot, measured.plan, &symbols, remarks.as_slice())?;
-            let mut warnings = Vec::from_iter(omissions);
-            warnings.extend(hidden_keys::warning(figure, measured.plan));
-            figures.push(DrawnFigure {
-                name: figure.name.clone(),
-                svg,
-                warnings,
-            });
+        for figure in report.draw_figures()? {
+            figures.push((figure.name.to_owned(), figure.svg, figure.warnings));
         }
         Ok(figures)
     }

@@ -3,14 +3,14 @@
 //! The files here decide what is shown. `drawing` lays it out, and draws it with plotters.
 
 mod drawing;
-pub(crate) mod figure;
+pub(super) mod figure;
 mod figure_style;
 mod heat_map;
-pub(crate) mod hidden_keys;
+pub(super) mod hidden_keys;
 pub(crate) mod image;
 mod panels;
 pub(crate) mod picture;
 mod power_law;
 mod scatter;
-pub(crate) mod symbols;
+pub(super) mod symbols;
 mod title_and_notes;
