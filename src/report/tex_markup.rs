@@ -50,7 +50,7 @@ pub(super) fn table_warnings(table: &Pivot) -> Vec<String> {
 }
 
 /// A warning if `text`, which the config gives for `key`, has TeX in it.
-pub(super) fn warning(key: &str, text: &str) -> Option<String> {
+fn warning(key: &str, text: &str) -> Option<String> {
     if !has_known_command(text) && !has_math_mode(text) {
         return None;
     }

@@ -39,7 +39,7 @@ impl PivotEntries<'_> {
     }
 
     /// A warning if an entry has a value that no float shows.
-    pub(crate) fn precision_warning(&self) -> Option<String> {
+    fn precision_warning(&self) -> Option<String> {
         let mut entries = self.entries.values();
         let loss = entries.find_map(|(_, estimate)| estimate.precision_loss())?;
         Some(loss.explanation("an entry"))

@@ -26,7 +26,7 @@ pub(crate) struct Plot<'a> {
     /// If the figure has `fit`: a fit for each series in each of its panels.
     pub(crate) fits: Vec<SeriesFit<'a>>,
     /// Warnings of values for different goals that a reader could not tell apart.
-    pub(crate) goal_warnings: Vec<String>,
+    goal_warnings: Vec<String>,
 }
 
 impl Plot<'_> {
@@ -49,7 +49,7 @@ impl Plot<'_> {
     }
 
     /// A warning if a point has a value that no float shows.
-    pub(crate) fn precision_warning(&self) -> Option<String> {
+    fn precision_warning(&self) -> Option<String> {
         let lines = self.curves.iter().flat_map(|curve| &curve.lines);
         let all_series = self.series.iter().chain(lines);
         let points = all_series.flat_map(|series| &series.points);
