@@ -1,6 +1,7 @@
 //! The paper's special functions, and tail bounds for sums. All go through `libm`, so that they
 //! agree to the bit on every machine.
 
+pub(crate) mod bit_set;
 #[cfg_attr(
     not(feature = "harness"),
     expect(dead_code, reason = "the searches come with the harness")

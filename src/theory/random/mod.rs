@@ -4,12 +4,14 @@ mod binomial;
 mod counts;
 mod permutation;
 
-use std::collections::BTreeSet;
 use std::convert::Infallible;
 
 use rand::distr::{Distribution as _, StandardUniform};
 use rand::{Rng as _, SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use rustc_hash::FxHashSet;
+
+use crate::theory::math::bit_set::BitSet;
 
 pub(crate) use permutation::Permutation;
 
@@ -170,23 +172,59 @@ impl Random {
             sample[*position as usize] = drawn;
             *position += 1;
         }
+
+        // Sort within the buckets. An insertion sort alone would mispredict a branch for every
+        // other draw. Two passes without branches first sort each bucket of up to three draws.
+        bubble_pass(&mut sample);
+        bubble_pass(&mut sample);
         insertion_sort(&mut sample);
         sample
     }
 
     /// A uniform subset of `count` integers in `0..n` (all, if there are fewer), ascending.
+    pub(crate) fn subset(&mut self, n: u64, count: u64) -> Vec<u64> {
+        let count = count.min(n);
+        let mut subset = Vec::with_capacity(count as usize);
+        if BitSet::is_compact(n, count) {
+            let mut chosen = BitSet::new(n);
+            self.choose_distinct(n, count, |value| chosen.insert(value));
+            chosen.append_to(&mut subset);
+        } else {
+            let mut chosen = FxHashSet::default();
+            chosen.reserve(count as usize);
+            self.choose_distinct(n, count, |value| chosen.insert(value));
+            subset.extend(chosen);
+            subset.sort_unstable();
+        }
+        subset
+    }
+
+    /// Puts a uniform subset of `count` integers in `0..n` into an empty set. `insert` adds a value
+    /// to that set, and returns whether it is new.
     ///
     /// The method is Floyd's: Bentley and Floyd, "A sample of brilliance", CACM 30(9), 1987.
-    pub(crate) fn subset(&mut self, n: u64, count: u64) -> Vec<u64> {
-        let mut chosen = BTreeSet::new();
-        for top in n.saturating_sub(count)..n {
-            let is_new = chosen.insert(self.below(top + 1));
+    fn choose_distinct(&mut self, n: u64, count: u64, mut insert: impl FnMut(u64) -> bool) {
+        for top in n - count..n {
+            let is_new = insert(self.below(top + 1));
             if !is_new {
-                chosen.insert(top);
+                insert(top);
             }
         }
-        chosen.into_iter().collect()
     }
+}
+
+/// One pass of a bubble sort: each value that has a greater one before it moves down one place.
+#[inline]
+fn bubble_pass(values: &mut [u64]) {
+    let Some(&(mut greatest)) = values.first() else {
+        return;
+    };
+    for i in 1..values.len() {
+        let value = values[i];
+        values[i - 1] = greatest.min(value);
+        greatest = greatest.max(value);
+    }
+    values[values.len() - 1] = greatest;
 }
 
 /// The quickest sort for values that are nearly in order.

@@ -84,6 +84,21 @@ fn a_sorted_sample_is_the_draws_sorted() {
 }
 
 #[test]
+fn dense_and_sparse_subsets_are_those_of_a_plain_set() {
+    for (n, count) in [(0, 0), (64, 64), (200, 70), (40_000, 600), (1 << 53, 50)] {
+        let (mut fast, mut plain) = (Random::new(n), Random::new(n));
+        let mut expected = std::collections::BTreeSet::new();
+        for top in n - count..n {
+            if !expected.insert(plain.below(top + 1)) {
+                expected.insert(top);
+            }
+        }
+        assert_eq!(fast.subset(n, count), Vec::from_iter(expected));
+        assert_eq!(fast.bits(), plain.bits());
+    }
+}
+
+#[test]
 fn subsets_are_uniform() {
     let mut rng = Random::new(0);
     assert_uniform(10, 50_000, || rng.subset(5, 2));
