@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
+use crate::theory::math::bit_set::BitSet;
 use crate::theory::problem::Label;
 
 /// A set of elements that is cheap to add to, and is counted once at the end.
 ///
 /// A hash set would cost more than all the rest of a probe. So elements are appended to a log, and
-/// repeats are sorted out later. Binary searches and scans never need that sort: each of their
+/// repeats are dropped later. Binary searches and scans never need that step: each of their
 /// probes falls above all earlier ones, or in the `gap` that the last ones left, and so is known to
 /// be new.
 #[derive(Debug, Default)]
@@ -28,12 +31,12 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    /// Repeats are dropped once the log has grown by this factor, so that all those sorts together
+    /// Repeats are dropped once the log has grown by this factor, so that all those passes together
     /// cost little more than the last.
     const GROWTH_FACTOR: usize = 4;
 
-    /// The entries that the log may grow by in any case (128 MiB), so that most trials sort only
-    /// once. Both constants are rough choices, which affect only time and memory.
+    /// The entries that the log may grow by in any case (128 MiB), so that most trials drop
+    /// repeats only once. Both constants are rough choices, which affect only time and memory.
     const SPARE_ENTRIES: usize = 1 << 24;
 
     /// A ledger that also keeps the order, and the repeats.
@@ -91,14 +94,51 @@ impl Ledger {
             history.extend(&self.log[self.settled_len..]);
         }
         if self.may_repeat {
-            // The stable sort is the quicker here: it merges sorted runs, and samples arrive
-            // sorted.
-            self.log.sort();
-            self.log.dedup();
+            if BitSet::is_compact(self.ceiling, self.log.len() as u64) {
+                drop_repeats_by_bits(&mut self.log, self.ceiling);
+            } else {
+                drop_repeats_by_hashing(&mut self.log);
+            }
             self.may_repeat = false;
         }
         self.settled_len = self.log.len();
     }
+}
+
+/// Drops the repeats among some `elements` below `ceiling`, with a bit for every possible element.
+fn drop_repeats_by_bits(elements: &mut Vec<u64>, ceiling: u64) {
+    let mut seen = BitSet::new(ceiling);
+    for &element in elements.iter() {
+        seen.insert(element);
+    }
+    elements.clear();
+    seen.append_to(elements);
+}
+
+/// Drops the repeats among some `elements` of any size.
+///
+/// An element that shares its hash with no other is no repeat. Two passes over sets of bits find
+/// those, and only the few others go through a hash set.
+fn drop_repeats_by_hashing(elements: &mut Vec<u64>) {
+    /// With this many hash values for each element, at most 1 in 16 shares its hash by chance.
+    const HASHES_PER_ELEMENT: u64 = 16;
+    /// 2⁶⁴ over the golden ratio, for Fibonacci hashing: Knuth, TAOCP 3, Section 6.4.
+    const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+    let hashes = (HASHES_PER_ELEMENT * elements.len() as u64).next_power_of_two();
+    let shift = u64::BITS - hashes.ilog2();
+    let hash = |element: u64| element.wrapping_mul(MULTIPLIER) >> shift;
+
+    let mut seen = BitSet::new(hashes);
+    let mut shared = BitSet::new(hashes);
+    for &element in elements.iter() {
+        if !seen.insert(hash(element)) {
+            shared.insert(hash(element));
+        }
+    }
+    drop(seen);
+    let mut kept = FxHashSet::default();
+    elements.retain(|&element| !shared.contains(hash(element)) || kept.insert(element));
 }
 
 #[cfg(test)]
@@ -116,15 +156,19 @@ mod tests {
         #[test]
         fn counts_as_a_set_does(
             probes in prop::collection::vec((0..8u64, any::<bool>(), any::<bool>()), 0..9),
+            // Close elements are counted by bits, and distant ones by hashing.
+            spacing in prop_oneof![Just(1), 1..1u64 << 50],
         ) {
             let mut ledger = Ledger::default();
             let mut set = BTreeSet::new();
             for (element, label, count_now) in probes {
-                ledger.record(element, label.into());
-                set.insert(element);
+                ledger.record(element * spacing, label.into());
+                set.insert(element * spacing);
                 prop_assert!(!count_now || ledger.elements().len() == set.len());
             }
-            prop_assert_eq!(ledger.elements().len(), set.len());
+            let mut elements = ledger.elements().to_vec();
+            elements.sort_unstable();
+            prop_assert_eq!(elements, Vec::from_iter(set));
         }
     }
 }
