@@ -42,30 +42,38 @@ pub(crate) fn probe_sample(
     }
 
     // Draw indices into the set, and turn them into ranks.
-    let indices = match draws {
+    let mut ranks: Vec<u64> = match draws {
         Draws::All => (0..set_size(set)).collect(),
         Draws::Uniform(t) => rng.sorted_sample(set_size(set), t),
     };
     let first_len = set[0].end - set[0].start;
-    let rank_of = |index: u64| {
-        if index < first_len {
-            set[0].start + index
-        } else {
-            set[1].start + (index - first_len)
-        }
-    };
+    let first_count = ranks.partition_point(|&index| index < first_len);
+    let (in_first, in_second) = ranks.split_at_mut(first_count);
+    for index in in_first {
+        *index += set[0].start;
+    }
+    for index in in_second {
+        *index = set[1].start + (*index - first_len);
+    }
 
     // Probe the ranks, one location at a time.
-    let mut ranks = indices.into_iter().map(rank_of).peekable();
-    while let Some(&first) = ranks.peek() {
-        let location = chain.location(first);
-        let mut counts = LabelCounts::default();
-        while let Some(rank) = ranks.next_if(|&rank| rank < location.end) {
-            let is_positive = oracle.probe(chain.element(rank))?.is_positive();
-            counts.negatives += u64::from(!is_positive);
-            counts.positives += u64::from(is_positive);
+    let mut next = 0;
+    while next < ranks.len() {
+        let location = chain.location(ranks[next]);
+        let first = next;
+        let mut positives = 0;
+        while next < ranks.len() && ranks[next] < location.end {
+            positives += u64::from(oracle.probe(chain.element(ranks[next]))?.is_positive());
+            next += 1;
         }
-        report(location.start, counts);
+        let negatives = (next - first) as u64 - positives;
+        report(
+            location.start,
+            LabelCounts {
+                negatives,
+                positives,
+            },
+        );
     }
     Ok(())
 }

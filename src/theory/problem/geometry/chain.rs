@@ -104,20 +104,14 @@ impl<'g> Chain<'g> {
     }
 
     /// The ranks of all elements at the location of `rank`.
-    #[inline]
+    #[inline(always)]
     pub fn location(&self, rank: u64) -> Range<u64> {
         match self.0 {
             ChainLayout::Implicit(span) => span.location(rank),
             ChainLayout::Listed {
                 elements,
                 locations,
-            } => {
-                // Locations are numbered in lexicographic order, which ascends along any chain.
-                let location = locations.location_of(elements[rank as usize]);
-                let is_lower = |&element: &u32| locations.location_of(element) < location;
-                let start = elements.partition_point(is_lower) as u64;
-                start..start + locations.members(location).len() as u64
-            }
+            } => listed_location(elements, locations, rank),
         }
     }
 
@@ -145,4 +139,13 @@ impl<'g> Chain<'g> {
             ChainLayout::Listed { .. } => unreachable!("the callers work only on `Chains`"),
         }
     }
+}
+
+/// The ranks of all elements at the location of `rank`, on a chain of explicit points.
+fn listed_location(elements: &[u32], locations: &Locations, rank: u64) -> Range<u64> {
+    // Locations are numbered in lexicographic order, which ascends along any chain.
+    let location = locations.location_of(elements[rank as usize]);
+    let is_lower = |&element: &u32| locations.location_of(element) < location;
+    let start = elements.partition_point(is_lower) as u64;
+    start..start + locations.members(location).len() as u64
 }

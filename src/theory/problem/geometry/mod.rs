@@ -88,7 +88,9 @@ impl Geometry {
     pub(crate) fn weighted_fit(&self, votes: &mut [Vote]) -> Classifier {
         match self {
             Self::Chains(chains) => {
-                votes.sort_unstable_by_key(|vote| vote.element);
+                // The stable sort is the quicker here: it merges sorted runs, and samples arrive
+                // sorted.
+                votes.sort_by_key(|vote| vote.element);
                 chains.best_fit(votes)
             }
             Self::Points(points) => points.best_fit(votes),
