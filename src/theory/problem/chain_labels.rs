@@ -134,22 +134,39 @@ impl ChainLabels {
         Label::from(is_positive)
     }
 
+    /// Fills `labels` with those from `first_rank` up. All their ranks must lie at one location,
+    /// and they are at most [`Permutation::BATCH`].
+    pub(super) fn fill_from(&self, first_rank: u64, labels: &mut [Label]) {
+        let LabelRule::Shuffled {
+            sizes,
+            below,
+            order,
+        } = &self.0
+        else {
+            for (rank, label) in (first_rank..).zip(labels) {
+                *label = self.label_at(rank);
+            }
+            return;
+        };
+        let j = sizes.location_of(first_rank);
+        let positives = below[j as usize + 1] - below[j as usize];
+        let first_index = first_rank - sizes.start(j);
+        let mut positions: [u64; Permutation::BATCH] =
+            std::array::from_fn(|i| first_index + i as u64);
+        let shuffle = order.variant(j).with_len(sizes.size(j));
+        shuffle.apply_to_batch(&mut positions[..labels.len()]);
+        for (label, position) in labels.iter_mut().zip(positions) {
+            *label = Label::from(position < positives);
+        }
+    }
+
     /// The number of positives among the lowest `count` elements. For shuffled labels, `count` may
     /// not split a location.
     fn positives_below(&self, count: u64) -> u64 {
         match &self.0 {
             LabelRule::Threshold(threshold) => count.saturating_sub(*threshold),
             LabelRule::Runs(changes) => {
-                let passed = changes_up_to(changes, count);
-                let Some(last) = changes[..passed].last() else {
-                    return 0;
-                };
-                let is_in_positive_run = passed % 2 == 1;
-                if is_in_positive_run {
-                    last.positives_below + (count - last.rank)
-                } else {
-                    last.positives_below
-                }
+                positives_after(&changes[..changes_up_to(changes, count)], count)
             }
             LabelRule::Alternating { anomaly } if *anomaly >= count => count.div_ceil(2),
             // An anomaly at an even rank takes a positive away, and one at an odd rank adds one.
@@ -207,6 +224,25 @@ impl ChainLabels {
         let positives_above = self.positives_below(len) - positives_below;
         let negatives_above = (len - threshold) - positives_above;
         positives_below + negatives_above
+    }
+
+    /// A function that gives the [`error`](Self::error) of thresholds, which must come in ascending
+    /// order. It passes over the runs once, and needs no search among them.
+    #[inline]
+    pub(super) fn ascending_errors(&self, len: u64) -> impl FnMut(u64) -> u64 {
+        let negatives = len - self.positives_below(len);
+        let mut passed = 0;
+        move |threshold| {
+            let LabelRule::Runs(changes) = &self.0 else {
+                return self.error(len, threshold);
+            };
+            while passed < changes.len() && changes[passed].rank <= threshold {
+                passed += 1;
+            }
+            let positives_below = positives_after(&changes[..passed], threshold);
+            let negatives_below = threshold - positives_below;
+            positives_below + (negatives - negatives_below)
+        }
     }
 
     /// The least error of any threshold that splits no location: what the chain adds to `k*`.
@@ -287,6 +323,21 @@ fn least_error_by_scan(sizes: &LocationSizes, below: &[u64]) -> u64 {
 fn shuffled_position(order: Permutation, sizes: &LocationSizes, j: u64, rank: u64) -> u64 {
     let shuffle = order.variant(j).with_len(sizes.size(j));
     shuffle.at(rank - sizes.start(j))
+}
+
+/// The number of positives among the lowest `count` elements, given the changes at or below the
+/// rank `count`.
+#[inline]
+fn positives_after(passed: &[LabelChange], count: u64) -> u64 {
+    let Some(last) = passed.last() else {
+        return 0;
+    };
+    let is_in_positive_run = passed.len() % 2 == 1;
+    if is_in_positive_run {
+        last.positives_below + (count - last.rank)
+    } else {
+        last.positives_below
+    }
 }
 
 /// The number of changes at or below `rank`. It is odd exactly if the label there is positive.

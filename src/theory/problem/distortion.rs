@@ -43,7 +43,7 @@ impl Instance {
                 least_eps(|sign, c| self.maximiser_on_points(points, sample, sign, c))
             }
             InstanceLabels::Chains(chains, labels) => {
-                sample.sort_unstable_by_key(|vote| vote.element);
+                sample.sort_by_key(|vote| vote.element);
                 let votes_below = |bound: u64| sample.partition_point(|vote| vote.element < bound);
                 // For each chain, the scores of the thresholds that may be a maximiser. `labels`
                 // has one item for each chain, and a span is the range of a chain's elements.
@@ -121,62 +121,121 @@ fn maximiser_on_chains(candidates: &[Vec<ClassifierScore>], sign: f64, c: f64) -
     let objective = |score: &ClassifierScore| sign * score.deviation - c * score.error;
     let mut total = ClassifierScore::default();
     for on_chain in candidates {
-        if let Some(best) = on_chain
-            .iter()
-            .max_by(|a, b| objective(a).total_cmp(&objective(b)))
-        {
-            total.deviation += best.deviation;
-            total.error += best.error;
-        }
+        let best = last_maximum(on_chain, objective);
+        total.deviation += best.deviation;
+        total.error += best.error;
     }
     total
+}
+
+/// The last of the `scores` at which the `objective` is greatest. There must be a score.
+fn last_maximum(
+    scores: &[ClassifierScore],
+    objective: impl Fn(&ClassifierScore) -> f64,
+) -> ClassifierScore {
+    let mut best = scores[0];
+    let mut greatest = objective(&best);
+    for score in scores {
+        let value = objective(score);
+        // The first test is quick and mostly fails. The second puts 0 above −0.
+        if value >= greatest && value.total_cmp(&greatest).is_ge() {
+            best = *score;
+            greatest = value;
+        }
+    }
+    best
 }
 
 /// The scores of those thresholds of a chain at which any `±D − c·err` can be greatest. `votes` are
 /// the sample's on this chain, ascending.
 fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Vec<ClassifierScore> {
-    // `werr` changes only at the votes. Between two votes the objective is thus a constant plus a
-    // multiple of `err`, and is greatest at an extreme of `err`. Such an extreme lies within one
-    // location of a vote, or at a *turning point*, where `err` turns from falling to rising or
-    // back. A threshold never splits a location.
-    let thresholds_around = |vote: &Vote| {
-        let location = span.sizes.location_of(vote.element - span.start);
-        let highest = (location + 2).min(span.sizes.count());
-        (location.saturating_sub(1)..=highest).map(|j| span.sizes.start(j))
-    };
-    let mut thresholds: Vec<u64> = votes
+    let mut error_of = labels.ascending_errors(span.len);
+    let mut candidates: Vec<(u64, u64)> = Vec::new();
+    visit_candidates(span, labels, votes, |threshold| {
+        candidates.push((threshold, error_of(threshold)));
+    });
+
+    // Only differences of `D` matter, so `D` is counted from that of the threshold with the least
+    // error. A large common offset would otherwise round away the small differences near it.
+    let best = candidates.iter().min_by_key(|(_, error)| error);
+    let &(best_threshold, least_error) = best.expect("the ends of a chain are candidates");
+    let is_below_best = |vote: &&Vote| vote.element < span.start + best_threshold;
+    let best_werr: i128 = votes
         .iter()
-        .flat_map(thresholds_around)
-        .chain(labels.turning_points(span))
-        .collect();
-    thresholds.sort();
-    thresholds.dedup();
+        .take_while(is_below_best)
+        .map(|vote| vote.gain)
+        .sum();
 
-    // Compute `D` and `err` of each threshold in integers, from the bottom up. `werr` is counted
-    // from that of threshold 0: each vote that the threshold passes turns negative, and adds its
-    // gain.
-    let mut unpassed = votes.iter().peekable();
-    let mut werr = 0;
-    let mut exact_scores: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
-    for threshold in thresholds {
-        while let Some(vote) = unpassed.next_if(|vote| vote.element < span.start + threshold) {
-            werr += vote.gain;
+    // Compute `D` of each threshold in integers, from the bottom up. Each vote that the threshold
+    // passes turns negative, and adds its gain to `werr`.
+    let mut passed = 0;
+    let mut werr = -best_werr;
+    let score = |(threshold, error): (u64, u64)| {
+        while passed < votes.len() && votes[passed].element < span.start + threshold {
+            werr += votes[passed].gain;
+            passed += 1;
         }
-        let error = labels.error(span.len, threshold);
-        exact_scores.push((werr - i128::from(error) * Vote::UNIT, error));
-    }
-
-    // Only differences of `D` matter, so subtract the `D` of the threshold with the least error. A
-    // large common offset would otherwise round away the small differences near that threshold.
-    let best = exact_scores.iter().min_by_key(|(_, error)| error);
-    let origin = best.map_or(0, |&(deviation, _)| deviation);
-    exact_scores
-        .into_iter()
-        .map(|(deviation, error)| ClassifierScore {
-            deviation: (deviation - origin) as f64 / Vote::UNIT as f64,
+        let deviation = werr - i128::from(error - least_error) * Vote::UNIT;
+        ClassifierScore {
+            deviation: deviation as f64 / Vote::UNIT as f64,
             error: error as f64,
-        })
-        .collect()
+        }
+    };
+    candidates.into_iter().map(score).collect()
+}
+
+/// Calls `visit` once with each threshold that may be a maximiser, in ascending order.
+///
+/// `werr` changes only at the votes. Between two votes the objective is thus a constant plus a
+/// multiple of `err`, and is greatest at an extreme of `err`. Such an extreme lies within one
+/// location of a vote, or at a *turning point*, where `err` turns from falling to rising or back. A
+/// threshold never splits a location.
+fn visit_candidates(
+    span: ChainSpan,
+    labels: &ChainLabels,
+    votes: &[Vote],
+    mut visit: impl FnMut(u64),
+) {
+    // Here a threshold is known by the number of locations below it.
+    let sizes = span.sizes;
+    let locations_below = |rank: u64| {
+        if span.has_ties {
+            sizes.location_of(rank)
+        } else {
+            rank
+        }
+    };
+    let mut turning_points: Vec<u64> = labels.turning_points(span).map(locations_below).collect();
+    turning_points.sort();
+
+    // Merge the two ascending lists. Each entry of either gives a range of thresholds.
+    let mut first_unvisited = 0;
+    let mut next_vote = 0;
+    let mut next_turn = 0;
+    loop {
+        let around_vote = votes.get(next_vote).map(|vote| {
+            let location = locations_below(vote.element - span.start);
+            (
+                location.saturating_sub(1),
+                (location + 2).min(sizes.count()),
+            )
+        });
+        let (lowest, highest) = match (around_vote, turning_points.get(next_turn)) {
+            (Some(around), turn) if turn.is_none_or(|&turn| around.0 <= turn) => {
+                next_vote += 1;
+                around
+            }
+            (_, Some(&turn)) => {
+                next_turn += 1;
+                (turn, turn)
+            }
+            (_, None) => return,
+        };
+        for j in lowest.max(first_unvisited)..highest + 1 {
+            visit(sizes.start(j));
+        }
+        first_unvisited = first_unvisited.max(highest + 1);
+    }
 }
 
 #[cfg(test)]

@@ -4,17 +4,19 @@
 //! probed `by_count`, many at once.
 
 pub(super) mod by_count;
+mod counted_locations;
 mod ledger;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use self::by_count::{CountedLocation, Draws, LabelCounts};
+use self::counted_locations::CountedLocations;
 use self::ledger::Ledger;
 use super::geometry::chain::{ChainLayout, ChainSpan};
 use super::instance::InstanceLabels;
 use super::{Chain, ChainLabels, Chains, Geometry, Instance, Label};
 use crate::error::Result;
-use crate::theory::random::Random;
+use crate::theory::random::{Permutation, Random};
 
 /// Reveals labels, and counts the distinct elements revealed. A repeated probe is free.
 ///
@@ -34,7 +36,7 @@ pub struct Oracle<'a> {
     /// The elements that were probed singly.
     ledger: Ledger,
     /// The locations that were probed by count, each under its lowest element.
-    counted: BTreeMap<u64, CountedLocation>,
+    counted: CountedLocations,
     /// The calls so far, or `None` if calls are not traced. The latest single probes are still in
     /// the ledger.
     trace: Option<Vec<OracleCall>>,
@@ -124,7 +126,7 @@ impl<'a> Oracle<'a> {
             geometry,
             source,
             ledger: Ledger::default(),
-            counted: BTreeMap::new(),
+            counted: CountedLocations::default(),
             trace: None,
         }
     }
@@ -183,6 +185,51 @@ impl<'a> Oracle<'a> {
         };
         self.ledger.record(element, label);
         Ok(label)
+    }
+
+    /// Probes the elements of a chain from the bottom up, and gives each label to `wants_more`,
+    /// until that returns `false` or the chain ends.
+    ///
+    /// This is a loop over [`probe`](Self::probe), but is quicker on a chain of one location. Its
+    /// labels are worked out in batches. Those that are not asked for are neither shown nor paid.
+    #[inline]
+    pub(crate) fn probe_upwards(
+        &mut self,
+        chain: Chain,
+        mut wants_more: impl FnMut(Label) -> bool,
+    ) -> Result<()> {
+        let (labels, span) = match (&self.source, chain.0) {
+            (LabelSource::Chains { labels, .. }, ChainLayout::Implicit(span))
+                if span.sizes.count() == 1 =>
+            {
+                (&labels[span.index], span)
+            }
+            _ => {
+                let mut rank = 0;
+                while rank < chain.len() && wants_more(self.probe(chain.element(rank))?) {
+                    rank += 1;
+                }
+                return Ok(());
+            }
+        };
+        let mut batch = [Label::Negative; Permutation::BATCH];
+        let mut rank = 0;
+        while rank < span.len {
+            // Batches start small, so that a short scan wastes little.
+            let size = (rank + 2)
+                .min(Permutation::BATCH as u64)
+                .min(span.len - rank);
+            let batch = &mut batch[..size as usize];
+            labels.fill_from(rank, batch);
+            for &label in batch.iter() {
+                self.ledger.record(span.start + rank, label);
+                if !wants_more(label) {
+                    return Ok(());
+                }
+                rank += 1;
+            }
+        }
+        Ok(())
     }
 
     /// The label of an element from any source, without recording a probe.
@@ -271,8 +318,7 @@ impl<'a> Oracle<'a> {
         let first_rank = span.sizes.start(j);
         let location = self
             .counted
-            .entry(span.start + first_rank)
-            .or_insert_with(|| {
+            .get_or_insert_with(span.start + first_rank, || {
                 let size = span.sizes.size(j);
                 let positives = labels[span.index].positives_in(first_rank, size);
                 let negatives = size - positives;
@@ -300,8 +346,7 @@ impl<'a> Oracle<'a> {
     /// an inner loop.
     pub fn cost(&mut self) -> u64 {
         let singles = self.ledger.elements();
-        let by_count: u64 = self.counted.values().map(CountedLocation::cost).sum();
-        let mut cost = singles.len() as u64 + by_count;
+        let mut cost = singles.len() as u64 + self.counted.cost();
         let LabelSource::Chains { chains, labels, .. } = &self.source else {
             return cost;
         };
@@ -315,7 +360,7 @@ impl<'a> Oracle<'a> {
             };
             let rank = element - span.start;
             let first_rank = span.location_start(rank);
-            let Some(location) = self.counted.get(&(span.start + first_rank)) else {
+            let Some(location) = self.counted.get(span.start + first_rank) else {
                 continue;
             };
             let labels = &labels[span.index];
