@@ -2,6 +2,8 @@
 //! position in space, and its *members* are the elements that are tied there. A location's *rank*
 //! in a dimension is its position when all locations are sorted by that coordinate.
 
+use std::ops::Range;
+
 /// The distinct locations of a multiset, numbered in lexicographic order.
 ///
 /// Coordinates are replaced by ranks, with ties broken by the location's number. That keeps the
@@ -25,14 +27,7 @@ impl Locations {
     pub(crate) fn new(d: usize, coordinates: &[f64]) -> Self {
         let n = coordinates.len() / d;
         let row = |element: u32| &coordinates[element as usize * d..][..d];
-
-        // Sort the elements lexicographically: by the first coordinate, and its ties by the rest.
-        let mut members = argsort(n, |element| row(element)[0]);
-        for tied in members.chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0]) {
-            if tied.len() > 1 {
-                tied.sort_by(|&a, &b| row(a).partial_cmp(row(b)).expect("no coordinate is NaN"));
-            }
-        }
+        let members = lexicographic_order(d, coordinates);
 
         // Each run of equal rows is a location.
         let mut location_of = vec![0; n];
@@ -103,24 +98,91 @@ impl Locations {
     }
 }
 
-/// The indices below `count`, sorted by their values. Indices with equal values stay ascending.
-fn argsort(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
-    // One `u64` sorts faster than a pair of a key and an index. So both are packed into a *word*,
-    // in which the index replaces the lowest bits of the key.
-    let index_mask = count.next_power_of_two() as u64 - 1;
-    let index_in = |word: u64| (word & index_mask) as u32;
-    let mut words: Vec<u64> = (0..count as u32)
-        .map(|index| sort_key(value(index)) & !index_mask | u64::from(index))
-        .collect();
-    words.sort_unstable();
-
-    // Where the shortened keys are equal, sort again by the whole keys.
-    for close in words.chunk_by_mut(|a, b| a | index_mask == b | index_mask) {
-        if close.len() > 1 {
-            close.sort_by_key(|&word| sort_key(value(index_in(word))));
+/// The rows of `coordinates` in lexicographic order. Equal rows stay ascending.
+fn lexicographic_order(d: usize, coordinates: &[f64]) -> Vec<u32> {
+    let n = coordinates.len() / d;
+    let mut order: Vec<u32> = (0..n as u32).collect();
+    let mut sorter = IndexSorter::new(n);
+    // The parts of `order` whose rows are equal in all dimensions so far.
+    let mut tied_parts: Vec<Range<usize>> = std::iter::once(0..n).collect();
+    for k in 0..d {
+        let value = |row: u32| coordinates[row as usize * d + k];
+        for part in std::mem::take(&mut tied_parts) {
+            let rows = &mut order[part.clone()];
+            let note_tie = |tie: Range<usize>| {
+                tied_parts.push(part.start + tie.start..part.start + tie.end);
+            };
+            sorter.sort(rows, value, note_tie);
         }
     }
-    words.into_iter().map(index_in).collect()
+    order
+}
+
+/// The indices below `count`, sorted by their values. Indices with equal values stay ascending.
+fn argsort(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
+    let mut indices: Vec<u32> = (0..count as u32).collect();
+    IndexSorter::new(count).sort(&mut indices, value, |_| ());
+    indices
+}
+
+/// Sorts lists of indices by their values.
+///
+/// One `u64` sorts faster than a pair of a key and an index. So both are packed into a *word*, in
+/// which the index replaces the lowest bits of the key.
+struct IndexSorter {
+    /// The bits of a word that hold the index.
+    index_mask: u64,
+    /// Scratch space for the words.
+    words: Vec<u64>,
+}
+
+impl IndexSorter {
+    /// A sorter of indices below `count`.
+    fn new(count: usize) -> Self {
+        Self {
+            index_mask: count.next_power_of_two() as u64 - 1,
+            words: Vec::new(),
+        }
+    }
+
+    /// Sorts ascending `indices` by their values. Indices with equal values stay ascending, and
+    /// `note_tie` is given the positions of each such run of two or more.
+    fn sort(
+        &mut self,
+        indices: &mut [u32],
+        value: impl Fn(u32) -> f64,
+        mut note_tie: impl FnMut(Range<usize>),
+    ) {
+        let index_mask = self.index_mask;
+        let index_in = |word: u64| (word & index_mask) as u32;
+        let whole_key = |word: &u64| sort_key(value(index_in(*word)));
+        let short_key = |word: &u64| word & !index_mask;
+
+        let pack = |&index: &u32| sort_key(value(index)) & !index_mask | u64::from(index);
+        self.words.clear();
+        self.words.extend(indices.iter().map(pack));
+        // With few distinct keys, the standard sort needs only a few passes.
+        self.words.sort_by_key(short_key);
+
+        // Where the shortened keys are equal, sort again by the whole keys.
+        let mut start = 0;
+        for close in self.words.chunk_by_mut(|a, b| short_key(a) == short_key(b)) {
+            if close.len() == 1 {
+                start += 1;
+                continue;
+            }
+            close.sort_by_key(whole_key);
+            for tied in close.chunk_by(|a, b| whole_key(a) == whole_key(b)) {
+                if tied.len() > 1 {
+                    note_tie(start..start + tied.len());
+                }
+                start += tied.len();
+            }
+        }
+        for (index, &word) in indices.iter_mut().zip(&self.words) {
+            *index = index_in(word);
+        }
+    }
 }
 
 /// An integer that sorts as `x` does, with `-0.0` equal to `0.0`.
@@ -165,6 +227,13 @@ mod tests {
             let mut sorted: Vec<u32> = (0..values.len() as u32).collect();
             sorted.sort_by(|&a, &b| values[a as usize].partial_cmp(&values[b as usize]).unwrap());
             prop_assert_eq!(argsort(values.len(), |i| values[i as usize]), sorted);
+        }
+
+        #[test]
+        fn rows_are_sorted_as_by_a_stable_sort((points, _) in labelled_points(80)) {
+            let mut sorted: Vec<u32> = (0..points.len() as u32).collect();
+            sorted.sort_by(|&a, &b| points[a as usize].partial_cmp(&points[b as usize]).unwrap());
+            prop_assert_eq!(lexicographic_order(points[0].len(), &points.concat()), sorted);
         }
 
         #[test]
