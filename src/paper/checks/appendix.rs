@@ -32,12 +32,9 @@ pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<
                 let bound = (mu / phi).max(1.0) / phi * constant * libm::log(2.0 / delta);
                 let least_t = bound.ceil() as u64;
                 for t in [least_t, least_t + 1] {
-                    // |k/t − μ| ≥ φ for k ones, with both sides multiplied by 100t.
-                    let is_miss = |k: &u64| (100 * k).abs_diff(mu_percent * t) >= phi_percent * t;
-                    let chance = (0..=t)
-                        .filter(is_miss)
-                        .map(|k| binomial_pmf(t, mu, k))
-                        .sum();
+                    // Too few ones are too many zeros.
+                    let chance = chance_of_excess(t, mu_percent, phi_percent)
+                        + chance_of_excess(t, 100 - mu_percent, phi_percent);
                     let what = format!("Pr[miss] ≤ δ at μ = {mu}, φ = {phi}, t = {t}");
                     checker.at_most(chance, delta, &[], &what);
                 }
@@ -45,6 +42,25 @@ pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<
         }
     }
     Ok("exact binomial tails for 99 values of μ, 6 of φ and 4 of δ".to_owned())
+}
+
+/// The probability that the mean of `t` samples is at least `μ + φ`, if each is 1 with probability
+/// `μ` and otherwise 0. Both `μ` and `φ` are given in percent.
+fn chance_of_excess(t: u64, mu_percent: u64, phi_percent: u64) -> f64 {
+    let least_ones = ((mu_percent + phi_percent) * t).div_ceil(100);
+    let mu = mu_percent as f64 / 100.0;
+    let mut mass = binomial_pmf(t, mu, least_ones);
+    let mut tail = 0.0;
+    for k in least_ones..=t {
+        // The masses fall from here on, so the rest is lost to rounding too.
+        if tail + mass == tail {
+            break;
+        }
+        tail += mass;
+        // `Pr[k + 1] = Pr[k]·(t − k)/(k + 1)·μ/(1 − μ)`.
+        mass *= (t - k) as f64 / (k + 1) as f64 * mu / (1.0 - mu);
+    }
+    tail
 }
 
 /// The VC dimension is at least `w`: some `w` elements have all `2^w` patterns.
@@ -209,4 +225,25 @@ fn chi_1(classifiers: &[ElementSet], f: ElementSet, sequence_counts: &[u64], w: 
         }
     }
     w
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_chance_of_an_excess_is_the_sum_of_its_masses() {
+        for (t, mu, phi) in [
+            (1, 50, 50),
+            (10, 50, 20),
+            (7, 99, 3),
+            (40, 1, 3),
+            (900, 30, 5),
+        ] {
+            let is_excess = |k: &u64| 100 * k >= (mu + phi) * t;
+            let mass = |k| binomial_pmf(t, mu as f64 / 100.0, k);
+            let expected: f64 = (0..=t).filter(is_excess).map(mass).sum();
+            assert!((chance_of_excess(t, mu, phi) - expected).abs() <= 1e-10 * expected);
+        }
+    }
 }
