@@ -15,6 +15,9 @@ const LEAST_LN_WEIGHT: f64 = -600.0;
 pub(super) struct WorldModel {
     /// The rate at each location.
     rates: Vec<Chance>,
+    /// The chance of a positive label at each location. It repeats a field of `rates`, so that a
+    /// loop over the locations can use SIMD instructions.
+    positive_chances: Vec<f64>,
     /// The entropy of a label at each location, in nats.
     entropies: Vec<f64>,
     /// The regret of each threshold.
@@ -29,6 +32,7 @@ impl WorldModel {
         let entropy = |rate: &Chance| -x_ln_x(rate.p()) - x_ln_x(rate.complement());
         Self {
             rates: rates.to_vec(),
+            positive_chances: rates.iter().map(|rate| rate.p()).collect(),
             entropies: rates.iter().map(entropy).collect(),
             regrets: errors
                 .regrets
@@ -157,10 +161,10 @@ impl<'a> Posterior<'a> {
         let mut rate_shifts = vec![0.0; locations];
         let mut entropy_shifts = vec![0.0; locations];
         for &(model, probability) in &self.possible {
-            for j in 0..locations {
-                rate_shifts[j] += probability * (model.rates[j].p() - likeliest.rates[j].p());
-                entropy_shifts[j] += probability * (model.entropies[j] - likeliest.entropies[j]);
-            }
+            let chances = [&model.positive_chances, &likeliest.positive_chances];
+            add_differences(&mut rate_shifts, probability, chances);
+            let entropies = [&model.entropies, &likeliest.entropies];
+            add_differences(&mut entropy_shifts, probability, entropies);
         }
         let information = |j: usize| {
             let rate = likeliest.rates[j];
@@ -169,6 +173,14 @@ impl<'a> Posterior<'a> {
             -of_positive - of_negative - entropy_shifts[j]
         };
         (0..locations).map(information).collect()
+    }
+}
+
+/// Adds `weight·(a[j] − b[j])` to each `sums[j]`.
+#[inline]
+fn add_differences(sums: &mut [f64], weight: f64, [a, b]: [&Vec<f64>; 2]) {
+    for (sum, (a, b)) in sums.iter_mut().zip(a.iter().zip(b)) {
+        *sum += weight * (a - b);
     }
 }
 
