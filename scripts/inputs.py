@@ -1,10 +1,11 @@
-"""The point files on which benchmark.py times the solvers: five kinds of points, each with three
-kinds of noise.
+"""The inputs of the benchmarks. The *grid*, on which k* and w are timed, has five kinds of points,
+each with three kinds of noise.
 """
 
 from __future__ import annotations
 
 import itertools
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,12 @@ from peer import Floats, Ints
 
 NOISES = ["boundary", "everywhere", "coins"]
 
+# Point files of 11,000 to 26,000 record pairs, with their true labels.
+REAL_SETS = ["abt_buy_d4", "amazon_google_d3", "dblp_acm_d4"]
+
+# The keys of a family of 10⁶ noisy points in four dimensions, whose width is not computed.
+MILLION_POINTS = {"family": "uniform", "n": 10**6, "d": 4, "noise": 0.1, "width": False}
+
 
 @dataclass(frozen=True)
 class Input:
@@ -22,19 +29,27 @@ class Input:
     noise: str
     n: int = 10**5
 
-    def __str__(self) -> str:
-        return f"{self.points}, d = {self.d}, {self.noise}"
+    def labelled(self, data: Path) -> tuple[Floats, Ints]:
+        """The points and their labels, which are the same in every run."""
+        rng = np.random.default_rng(0)
+        X = self.draw(data, rng)
+        return X, labels(X, self.noise, rng)
 
     def write(self, data: Path) -> Path:
-        """Writes it into the current folder, unless it is there."""
+        """Writes a point file into the current folder, and returns its path.
+
+        Another process does the work, since the peak memory of a later command starts at ours.
+        """
         path = Path(f"{self.points}-{self.d}-{self.noise}-{self.n}.csv")
-        if not path.exists():
-            rng = np.random.default_rng(0)
-            X = self.draw(data, rng)
-            table = np.column_stack([np.arange(len(X)), X, labels(X, self.noise, rng)])
-            header = ",".join(["id", *(f"x{k + 1}" for k in range(self.d)), "label"])
-            np.savetxt(path, table, fmt="%.9g", delimiter=",", header=header, comments="")
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(self.write_to, path, data).result()
         return path
+
+    def write_to(self, path: Path, data: Path) -> None:
+        X, y = self.labelled(data)
+        table = np.column_stack([np.arange(len(X)), X, y])
+        header = ",".join(["id", *(f"x{k + 1}" for k in range(self.d)), "label"])
+        np.savetxt(path, table, fmt="%.9g", delimiter=",", header=header, comments="")
 
     def draw(self, data: Path, rng: np.random.Generator) -> Floats:
         size = (self.n, self.d)
@@ -68,7 +83,7 @@ def labels(X: Floats, noise: str, rng: np.random.Generator) -> Ints:
     return np.where(rng.random(len(X)) < chance, 1, -1)
 
 
-def grid() -> list[Input]:
+def grid(noises: list[str] = NOISES) -> list[Input]:
     """All have about 10⁵ points. Only one real set is as large."""
-    drawn = itertools.product(["uniform", "Gaussian", "correlated", "tied"], [2, 4, 8], NOISES)
-    return [Input(*each) for each in drawn] + [Input("dblp_acm_d2", 2, noise) for noise in NOISES]
+    drawn = itertools.product(["uniform", "Gaussian", "correlated", "tied"], [2, 4, 8], noises)
+    return [Input(*each) for each in drawn] + [Input("dblp_acm_d2", 2, noise) for noise in noises]

@@ -10,11 +10,10 @@ from __future__ import annotations
 
 import argparse
 import os
-import subprocess
 import sys
 from pathlib import Path
 
-from timing import MONOPROBE, SCRIPTS, run_command
+from timing import monoprobe, run_command
 
 # The targets, which hold for any number of trials up to 10⁸.
 MAX_REPORT_MEGABYTES = 500
@@ -85,11 +84,7 @@ def main() -> None:
         "--exponents", type=int, nargs="+", default=[6, 7, 8], help="the trials, as powers of 10"
     )
     arguments = parser.parse_args()
-    if arguments.binary:
-        binary = str(arguments.binary.resolve())
-    else:
-        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=SCRIPTS, check=True)
-        binary = MONOPROBE
+    binary = str(arguments.binary.resolve()) if arguments.binary else monoprobe()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     os.chdir(arguments.folder)
 

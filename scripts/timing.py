@@ -1,4 +1,4 @@
-"""Runs and times the commands that benchmark.py compares: monoprobe and the peer in peer.py.
+"""Builds, runs and times what the benchmarks compare: monoprobe, bare loops and the peer.
 
 Commands write their files into the current folder.
 """
@@ -12,6 +12,7 @@ import multiprocessing
 import os
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -23,19 +24,36 @@ from pathlib import Path
 
 import numpy as np
 import peer
+from peer import Floats, Ints
 
 SCRIPTS = Path(__file__).resolve().parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", SCRIPTS.parent / "target")).resolve()
-MONOPROBE = str(TARGET / "release/monoprobe")
-FIRST_RELEASE = "eff5068"
 
 # The peer is stopped at 12 GiB, which is half the memory of the machine in docs/performance.md.
 PEER_MEMORY_BYTES = 12 << 30
 
+# The peer's k* or w is repeated for this long, as ours is in benches/solvers.rs.
+MIN_SECONDS = 0.4
+
+# The keys of a sweep, as a config has them.
+Keys = dict[str, object]
+
+
+def duration(seconds: float) -> str:
+    """A time with two digits, in the unit that suits it."""
+    rounded = float(f"{seconds:.2g}")
+    for unit, size in [("s", 1), ("ms", 1e-3), ("µs", 1e-6)]:
+        if rounded >= size:
+            return f"{rounded / size:g} {unit}"
+    return f"{rounded * 1e9:g} ns"
+
 
 @dataclass(frozen=True)
 class Run:
-    """One run of a command: its wall time, its peak memory, what it printed and its CPU time."""
+    """One run of a command: its wall time, its peak memory, what it printed and its CPU time.
+
+    For a routine that is timed in memory, `seconds` is the CPU time of one call.
+    """
 
     seconds: float
     megabytes: float
@@ -43,7 +61,10 @@ class Run:
     cpu_seconds: float = math.nan
 
     def __str__(self) -> str:
-        return f"{self.seconds:.3g} s"
+        return duration(self.seconds)
+
+    def time_and_memory(self) -> str:
+        return f"{self}, {self.megabytes:.0f} MB"
 
 
 def require(condition: bool, message: str) -> None:
@@ -80,21 +101,36 @@ def median_runs(*commands: Callable[[], Run], rounds: int = 9) -> list[Run]:
 
 
 @cache
-def first_release() -> str:
-    """The path of the first release's binary, which is built once and kept."""
-    folder = TARGET / FIRST_RELEASE
-    if not (folder / "Cargo.toml").exists():
-        folder.mkdir(exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=SCRIPTS.parent)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-    build = ["cargo", "build", "--release", "--locked", "--target-dir", "target"]
-    subprocess.run(build, cwd=folder, check=True)
-    return str(folder / "target/release/monoprobe")
+def monoprobe() -> str:
+    """Builds the release binary, and returns its path."""
+    build = ["cargo", "build", "--release", "--locked", "--target-dir", str(TARGET)]
+    subprocess.run(build, cwd=SCRIPTS, check=True)
+    return str(TARGET / "release/monoprobe")
 
 
-def run_cell(
-    out: str, trials: int, keys: dict[str, object], threads: int = 1, binary: str = MONOPROBE
-) -> Run:
+@cache
+def solvers_program() -> str:
+    """Builds benches/solvers.rs, which needs only the mathematics, and returns its path."""
+    build = ["cargo", "bench", "--no-run", "--bench", "solvers", "--no-default-features"]
+    flags = ["--locked", "--target-dir", str(TARGET), "--message-format=json-render-diagnostics"]
+    lines = subprocess.check_output([*build, *flags], cwd=SCRIPTS).splitlines()
+    executables = [json.loads(line).get("executable") for line in lines]
+    return str(next(path for path in executables if path))
+
+
+@cache
+def bare_program() -> str:
+    """Builds bare.rs into the current folder, and returns its path."""
+    subprocess.run(["rustc", "-O", "--edition", "2024", SCRIPTS / "bare.rs"], check=True)
+    return str(Path("bare").resolve())
+
+
+def run_bare_loop(*arguments: str | int) -> Run:
+    """Runs a loop of bare.rs."""
+    return run_command(bare_program(), *arguments)
+
+
+def run_cell(out: str, trials: int, keys: Keys, threads: int = 1) -> Run:
     """Runs a sweep of one cell, which has these `keys`, into the fresh folder `out`.
 
     Its config is left in `{out}.toml`.
@@ -104,7 +140,7 @@ def run_cell(
         lines.append(f"{key} = {json.dumps(value)}")
     Path(f"{out}.toml").write_text("\n".join(lines))
     shutil.rmtree(out, ignore_errors=True)
-    return run_command(binary, "run", f"{out}.toml", "--out", out, "--threads", threads)
+    return run_command(monoprobe(), "run", f"{out}.toml", "--out", out, "--threads", threads)
 
 
 def read_mean(out: str, column: str) -> tuple[float, float]:
@@ -122,7 +158,7 @@ def have_same_trials(first: str, second: str) -> bool:
 
 def run_solve(path: Path, *flags: str, threads: int = 1) -> Run:
     """Runs `monoprobe solve` on a point file."""
-    return run_command(MONOPROBE, "solve", path, "--threads", threads, *flags)
+    return run_command(monoprobe(), "solve", path, "--threads", threads, *flags)
 
 
 def solved_value(solve: Run, name: str) -> int:
@@ -131,45 +167,50 @@ def solved_value(solve: Run, name: str) -> int:
     return int(line.split()[2])
 
 
-def peer_process(task: str, path: Path, trials: int, pipe: Connection) -> None:
-    """Does the peer's task in a child process, and sends back its time and its answer as JSON.
+def run_solver(task: str, X: Floats, y: Ints) -> Run:
+    """Times monoprobe's "k*" or "w" on points in memory. The output is the answer."""
+    rows = np.column_stack([X, y]).astype("<f8").tobytes()
+    printed = subprocess.check_output([solvers_program(), task, str(X.shape[1])], input=rows)
+    answer, seconds = printed.decode().split()
+    return Run(float(seconds), math.nan, answer)
 
-    The time leaves out starting Python, and for RPE also reading the file.
-    """
+
+def peer_process(task: str, X: Floats, y: Ints, cpu_limit: float | None, pipe: Connection) -> None:
+    """Times the peer's "k*" or "w" in a child process, and sends back the `Run`."""
     resource.setrlimit(resource.RLIMIT_AS, (PEER_MEMORY_BYTES, PEER_MEMORY_BYTES))
-    start = time.perf_counter()
-    X, y = peer.load(path)
-    answer: object
-    if task == "rpe":
-        start = time.perf_counter()
-        rng = np.random.default_rng(0)
-        answer = [peer.rpe(X, y, rng) for _ in range(trials)]
-    elif task == "w":
-        answer = peer.width(X)
-    else:
-        answer = peer.k_star(X, y)
-    pipe.send(Run(time.perf_counter() - start, math.nan, json.dumps(answer)))
+    if cpu_limit is not None:
+        # The timer's signal ends this process, even inside NumPy or OR-tools.
+        signal.setitimer(signal.ITIMER_PROF, cpu_limit)
+    start = time.process_time()
+    calls = 0
+    seconds = 0.0
+    while seconds < MIN_SECONDS:
+        answer = peer.width(X) if task == "w" else peer.k_star(X, y)
+        calls += 1
+        seconds = time.process_time() - start
+    pipe.send(Run(seconds / calls, math.nan, str(answer)))
 
 
-def run_peer(task: str, path: Path, trials: int = 1, timeout: float | None = None) -> Run:
-    """Runs the peer on a point file. The `task` is "rpe", "w" or "k*".
+def run_peer(task: str, X: Floats, y: Ints, cpu_limit: float | None = None) -> Run:
+    """Times the peer's "k*" or "w" on points in memory. The output is the answer.
 
-    If the peer runs out of time or memory, the output is empty, and its true time is longer.
+    If the peer is stopped after `cpu_limit` seconds, the output is empty. The limit must be well
+    above `MIN_SECONDS`, so that only a first call can reach it.
     """
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    child = multiprocessing.Process(target=peer_process, args=(task, path, trials, sender))
+    child = multiprocessing.Process(target=peer_process, args=(task, X, y, cpu_limit, sender))
     child.start()
-    sender.close()
+    child.join()
+    if cpu_limit is not None and child.exitcode == -signal.SIGPROF:
+        return Run(cpu_limit, math.nan, "")
+    require(child.exitcode == 0, f"the peer has failed to find {task}")
+    run: Run = receiver.recv()
+    return run
+
+
+def run_peer_rpe(X: Floats, y: Ints, trials: int) -> Run:
+    """Runs trials of the peer's RPE. The output is JSON, with the probes and the error of each."""
     start = time.perf_counter()
-    try:
-        if receiver.poll(timeout):
-            answer: Run = receiver.recv()
-            return answer
-    except EOFError:
-        # The child has ended without an answer.
-        pass
-    finally:
-        seconds = time.perf_counter() - start
-        child.kill()
-        child.join()
-    return Run(seconds, math.nan, "")
+    rng = np.random.default_rng(0)
+    rows = [peer.rpe(X, y, rng) for _ in range(trials)]
+    return Run(time.perf_counter() - start, math.nan, json.dumps(rows))
