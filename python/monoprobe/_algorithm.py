@@ -33,12 +33,17 @@ class Algorithm(Generic[Parameters, Answer]):
         functools.update_wrapper(self, function, updated=())
         self._function: Callable[..., Answer] = function
         self._parameters = swept_parameters(function)
-        self._float_names = [name for name, each in self._parameters.items() if takes_float(each)]
+        self._float_names = names_that_take(float, self._parameters)
+        self._text_names = names_that_take(str, self._parameters)
 
     def __call__(
         self, trial: Trial, /, *args: Parameters.args, **kwargs: Parameters.kwargs
     ) -> Answer:
         return self._function(trial, *args, **kwargs)
+
+    def __reduce__(self) -> str:
+        """Pickles the algorithm by its name, as a function is pickled."""
+        return self._function.__qualname__
 
     def __repr__(self) -> str:
         return f"<algorithm {self.__name__}>"
@@ -110,9 +115,21 @@ def run_trial(
         # A config's whole numbers come as ints, even if they were written as 2.0.
         if type(value) is int and name in algorithm._float_names:
             arguments[name] = float(value)
+        if not isinstance(value, str) and name in algorithm._text_names:
+            cause = f"`{name}` of {algorithm.__name__} takes text, but the config gives {value}"
+            raise error(cause, "text that names a key is a formula; quote it twice, as in \"'n'\"")
     answer = algorithm._function(trial, **arguments)
     return positive_elements(answer, trial.n, algorithm.__name__)
 
 
-def takes_float(parameter: inspect.Parameter) -> bool:
-    return isinstance(parameter.default, float) or parameter.annotation in (float, "float")
+def names_that_take(kind: type, parameters: dict[str, inspect.Parameter]) -> list[str]:
+    """The parameters that are annotated with this type, or else have a default of it."""
+    names = []
+    for name, parameter in parameters.items():
+        if parameter.annotation is parameter.empty:
+            takes_kind = isinstance(parameter.default, kind)
+        else:
+            takes_kind = parameter.annotation in (kind, kind.__name__)
+        if takes_kind:
+            names.append(name)
+    return names

@@ -39,6 +39,10 @@ def coordinates(X: Any) -> Coordinates:
         # Each column of a DataFrame has a type of its own.
         columns = [as_array(X.iloc[:, k], "X") for k in range(X.shape[1])]
         shape = X.shape
+    elif hasattr(X, "get_columns"):
+        # The same goes for polars.
+        columns = [as_array(column, "X") for column in X.get_columns()]
+        shape = X.shape
     else:
         array = as_array(X, "X")
         shape = array.shape
@@ -117,7 +121,8 @@ def as_array(given: Any, name: str) -> NDArray[Any]:
     """An array with the values as they are given, and with None for those that are masked."""
     if getattr(getattr(given, "dtype", None), "name", None) == "category":
         # Its values may be numbers whose order is not that of the categories.
-        cause = f"{name} has the categorical column {given.name!r}"
+        column = getattr(given, "name", None)
+        cause = f"{name} is categorical" + ("" if column is None else f" in column {column!r}")
         raise error(cause, "give numbers: .cat.codes if it is ordered and complete")
     if np.ma.is_masked(given):
         return np.array(given.tolist(), dtype=object)

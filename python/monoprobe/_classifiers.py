@@ -1,5 +1,6 @@
 """Monotone classifiers for points in arrays: the best one, and those that algorithms learn."""
 
+import contextlib
 from collections.abc import Callable
 from decimal import Decimal
 from functools import cached_property
@@ -211,6 +212,7 @@ def native_points(points: _arrays.Coordinates) -> _native.Points:
 
 
 def checked_number(value: object, name: str) -> float:
-    if not isinstance(value, Real | Decimal):
-        raise error(f"{name} cannot be {shown(value)}", "give a number")
-    return float(value)
+    if isinstance(value, Real | Decimal):
+        with contextlib.suppress(OverflowError, ValueError):
+            return float(value)
+    raise error(f"{name} cannot be {shown(value)}", "give a number that a float holds")

@@ -11,7 +11,9 @@ Where in doubt, the hash changes: that costs only time, and a stale trial would 
 import dis
 import functools
 import hashlib
+import os
 import pickle
+import re
 import sys
 import sysconfig
 import types
@@ -31,6 +33,7 @@ IGNORED_ATTRIBUTES = {
     "__builtins__",
     "__cached__",
     "__dict__",
+    "__doc__",
     "__file__",
     "__firstlineno__",
     "__loader__",
@@ -42,6 +45,9 @@ IGNORED_ATTRIBUTES = {
     "_abc_impl",
 }
 
+# The flag of a class that was made at run time, and not compiled into Python or an extension.
+HEAP_TYPE_FLAG = 1 << 9
+
 STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 
@@ -52,8 +58,13 @@ class NoFingerprint(Exception):
 
 def fingerprint(function: Callable[..., Any], settings: object = None) -> bytes:
     """The hash of a function, with its globals as they are now, and of any other `settings`."""
+    own_package = top_package(function.__module__ or "")
     try:
-        return Hasher(top_package(function.__module__ or "")).digest_of((function, settings))
+        try:
+            return Hasher(own_package).digest_of((function, settings))
+        except (ValueError, RecursionError):
+            # Data that holds itself, such as a tree with links to parents, needs pickle's memo.
+            return Hasher(own_package, has_memo=True).digest_of((function, settings))
     except Exception as exception:
         # Pickling runs the code of any class, which may raise anything.
         raise NoFingerprint(str(exception)) from exception
@@ -62,11 +73,11 @@ def fingerprint(function: Callable[..., Any], settings: object = None) -> bytes:
 class Hasher(pickle.Pickler):
     """Pickles into a hash, with a description in place of each thing that pickle saves by name."""
 
-    def __init__(self, own_package: str) -> None:
+    def __init__(self, own_package: str, has_memo: bool = False) -> None:
         self.hash = hashlib.sha256()
         super().__init__(types.SimpleNamespace(write=self.hash.update), protocol=4)
         # Without its memo, a pickle does not depend on which equal objects are the same one.
-        self.fast = True
+        self.fast = not has_memo
         # The package of the function is the user's own code, even if it is installed.
         self.own_package = own_package
         # The position of each function, class and module so far, by its id. They may form cycles.
@@ -108,9 +119,9 @@ class Hasher(pickle.Pickler):
             return self.describe_function(value)
         if isinstance(value, types.ModuleType):
             return self.describe_module(value)
-        if self.is_installed(value.__module__):
+        if self.is_installed(value.__module__) and is_defined_by_its_module(value):
             return "class", value.__qualname__, installed_version(value.__module__)
-        return "class", value.__qualname__, value.__bases__, attributes(value)
+        return "class", value.__qualname__, type(value), value.__bases__, attributes(value)
 
     def describe_function(self, function: types.FunctionType) -> object:
         module = function.__globals__.get("__name__", "")
@@ -168,6 +179,16 @@ def installed_version(module_name: str) -> tuple[str, str]:
     return module_name, str(vars(package).get("__version__") if package else None)
 
 
+def is_defined_by_its_module(kind: type) -> bool:
+    """Whether a class is its module's own, and not one that the module has made for a user."""
+    if not kind.__flags__ & HEAP_TYPE_FLAG:
+        return True
+    holder: object = sys.modules.get(kind.__module__)
+    for name in kind.__qualname__.split("."):
+        holder = getattr(holder, name, None)
+    return holder is kind
+
+
 def is_plain(value: object) -> bool:
     return value is None or isinstance(value, bool | int | float | str)
 
@@ -216,9 +237,29 @@ def named_values(code: types.CodeType, scope: dict[str, Any]) -> Iterator[tuple[
             # The two instructions before an import load its level and the names after `import`.
             level, from_names = (each.argval for each in instructions[position - 2 : position])
             yield name, imported(name, scope, from_names, level)
+    yield from indirect_values(code, scope)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from named_values(constant, scope)
+
+
+def indirect_values(code: types.CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, object]]:
+    """What some code reaches through Python's own modules, or by a name in a string."""
+    names = set(code.co_names)
+    texts = [constant for constant in code.co_consts if isinstance(constant, str)]
+    if "import_module" in names or {"sys", "modules"} <= names:
+        raise NoFingerprint("it looks up a module by its name")
+    if {"sys", "argv"} <= names:
+        yield "argv", sys.argv[1:]
+    if names & {"environ", "getenv"}:
+        # The variable's name is a constant of this code, or else the value of a global.
+        for text in texts + [scope[name] for name in code.co_names if name in scope]:
+            if isinstance(text, str) and text in os.environ:
+                yield text, os.environ[text]
+    # pandas reads a global for each `@name` in a query.
+    for name in re.findall(r"@(\w+)", " ".join(texts)):
+        if name in scope:
+            yield name, scope[name]
 
 
 def imported(name: str, scope: dict[str, Any], from_names: Any, level: int) -> object:

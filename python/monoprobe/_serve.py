@@ -27,6 +27,9 @@ def serve(algorithm: Algorithm[..., Any]) -> None:
     A config starts the script with `algorithm = "command"`, and sets the function's parameters as
     `params.NAME`. With the same seed, the trials are those that `run` gives for the function.
     `print` goes to stderr from here on.
+
+    Stored trials run again only after an edit to a file that the command names. So name each of
+    your files that the script imports, as in "python3 served.py mine.py".
     """
     algorithm = checked_algorithm(algorithm)
     if os.isatty(STDIN) or "ipykernel" in sys.modules:

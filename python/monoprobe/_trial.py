@@ -1,6 +1,6 @@
 """A trial as an algorithm sees it, whether it runs in `run` or in `serve`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Protocol, overload
 
@@ -80,6 +80,8 @@ class Trial:
 
 def element_numbers(given: Any, n: int, subject: str) -> NDArray[np.uint64]:
     """Checks that `given` names some of `n` elements. An error starts with `subject`."""
+    if isinstance(given, Mapping):
+        raise error(f"{subject} {shown(given)}", ELEMENT_ADVICE)
     if isinstance(given, Iterable) and not hasattr(given, "__array__"):
         given = list(given)
     try:
@@ -88,7 +90,8 @@ def element_numbers(given: Any, n: int, subject: str) -> NDArray[np.uint64]:
         raise error(f"{subject} {shown(given)}", ELEMENT_ADVICE) from None
     if array.size == 0:
         return array.astype(np.uint64)
-    if array.dtype.kind not in "iuf" or np.ma.is_masked(given):
+    are_coordinates = array.dtype.kind == "f" and array.ndim > 1
+    if array.dtype.kind not in "iuf" or are_coordinates or np.ma.is_masked(given):
         raise error(f"{subject} {shown(given)}", ELEMENT_ADVICE)
 
     # Joining an empty list to an array of integers gives floats, so whole floats count too.

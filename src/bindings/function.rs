@@ -12,6 +12,7 @@ use serde::Deserialize;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::programs::{command, protocol};
+use crate::plan::{Cell, all_top_level_keys};
 use crate::theory::algorithms::{Algorithm, Learner, TrialContext};
 use crate::theory::params::{Fallback, Param, ParamKind, Value};
 use crate::theory::problem::{Classifier, Geometry, Instance, Label, Oracle, Points};
@@ -39,7 +40,45 @@ pub(super) type SendTrial = Arc<dyn Fn(FunctionTrial, Reply) + Send + Sync>;
 impl FunctionDeclaration {
     /// Reads a declaration from JSON with the fields of this type.
     pub fn from_json(json: &str) -> Result<Self> {
-        serde_json::from_str(json).map_err(Error::other)
+        let function: Self = serde_json::from_str(json).map_err(Error::other)?;
+        for FunctionParameter { name, .. } in &function.parameters {
+            if all_top_level_keys().contains(&name.as_str()) {
+                let cause = format!(
+                    "{} has a parameter `{name}`, which is a key of every config",
+                    function.name
+                );
+                return Err(
+                    Error::input(cause).help("rename it; random numbers come from trial.rng")
+                );
+            }
+        }
+        Ok(function)
+    }
+
+    /// Looks at the parameters that the function shares with the family of one of its cells, since
+    /// one key of the sweep sets both. It refuses two defaults that differ, of which a table could
+    /// show only one. Returns a warning for each other, except `eps`, which is meant to be shared.
+    pub(super) fn check_shared_parameters(&self, cell: &Cell) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for (name, value) in &cell.algorithm.parameters.0 {
+            let Some(of_family) = cell.family.parameters.0.get(name) else {
+                continue;
+            };
+            let both = format!("{} and {}", cell.family.name, self.name);
+            let is_same_number = value.number().is_some() && value.number() == of_family.number();
+            if value != of_family && !is_same_number {
+                let cause =
+                    format!("{both} both have `{name}`, with the values {of_family} and {value}");
+                return Err(Error::input(cause).help("rename the function's parameter"));
+            }
+            if name != "eps" {
+                warnings.push(format!(
+                    "`{name}` sets a parameter of both {both}; if they are to differ, rename the \
+                     function's"
+                ));
+            }
+        }
+        Ok(warnings)
     }
 
     /// The algorithm whose trials go to `send`.

@@ -1,6 +1,6 @@
 //! An experiment that runs on other threads, and sends its events to the calling one.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -100,7 +100,7 @@ struct SharedState {
     cancellation: Cancellation,
     /// Whether planning is over, so that the run may have rows to save or files to write.
     has_begun: AtomicBool,
-    /// Each cell in words, by its id.
+    /// Each cell of a function in words, by its id.
     cells: OnceLock<HashMap<String, String>>,
 }
 
@@ -166,11 +166,20 @@ fn plan_and_run(
     };
     let mut observer = Observer::new(&mut callback);
     let job = harness.plan(&request.experiment()?, &mut observer)?;
-    if !request.functions.is_empty() {
-        let cells = job.plan().cells.iter();
-        let descriptions = cells.map(|cell| (cell.id.clone(), cell.describe()));
-        state.cells.get_or_init(|| descriptions.collect());
+
+    // Check and describe the cells that run a function.
+    let mut descriptions = HashMap::new();
+    let mut warnings = BTreeSet::new();
+    for function in &request.functions {
+        for cell in &job.plan().cells {
+            if cell.algorithm.name == function.name {
+                warnings.extend(function.check_shared_parameters(cell)?);
+                descriptions.insert(cell.id.clone(), cell.describe());
+            }
+        }
     }
+    observer.warn(warnings);
+    state.cells.get_or_init(|| descriptions);
 
     // `Run::cancel` takes these two steps in the other order. So either it sees that the run has
     // begun, or the run ends here.

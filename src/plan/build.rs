@@ -13,9 +13,7 @@
 use std::iter::repeat_n;
 
 use super::cells::{Grid, Workload};
-use super::config::keys::{
-    ALGORITHM, FAMILY, FULL, SECTIONS, SEED, STOPPING_KEYS, TITLE, TOP_LEVEL_KEYS,
-};
+use super::config::keys::{ALGORITHM, FAMILY, FULL, SEED, TITLE, all_top_level_keys};
 use super::config::{Config, TomlNode, TomlTable, TomlValue};
 use super::outputs::{Claim, Figure, Pivot, Selector};
 use super::sweep::{self, Sweep, SweepTable};
@@ -152,8 +150,7 @@ fn check_top_level_keys(top: &TomlTable, registry: &Registry) -> Result<()> {
             return Err(entry.key_origin.error(cause).help(help));
         }
     }
-    let known = [&TOP_LEVEL_KEYS[..], &STOPPING_KEYS, &SECTIONS].concat();
-    top.check_keys("a config", &known)
+    top.check_keys("a config", &all_top_level_keys())
 }
 
 /// Reads `seed`, which unlike the keys of a sweep cannot be a list or a range.

@@ -33,6 +33,8 @@ pub(crate) use columns::{
     ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS,
     column_of_either, is_name, partner_column,
 };
+#[cfg(feature = "bindings")]
+pub(crate) use config::keys::all_top_level_keys;
 pub(crate) use config::keys::{LOWER_BOUND, TOP_LEVEL_KEYS};
 pub(crate) use goals::{GoalPart, LEAST_COST, StatedGoal, describe_goals, short_fraction};
 pub(crate) use outputs::{

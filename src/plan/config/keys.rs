@@ -54,3 +54,8 @@ pub(crate) const BOUND_KEYS: [&str; 2] = [BOUND_RATIO, BOUND_SUCCESS];
 
 /// The keys at the top of a config that hold tables.
 pub(crate) const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", FULL];
+
+/// Every key that may stand at the top of a config.
+pub(crate) fn all_top_level_keys() -> Vec<&'static str> {
+    [&TOP_LEVEL_KEYS[..], &STOPPING_KEYS, &SECTIONS].concat()
+}

@@ -61,6 +61,33 @@ def test_parameters_come_from_the_signature():
         run(record, sweep=BOX | {"size": 1, "sise": 1})
 
 
+def test_text_is_never_taken_for_a_number_in_silence():
+    def by(trial, rule="error"):
+        assert rule == "n"
+        return []
+
+    run(by, sweep=BOX | {"rule": "'n'"})
+    with pytest.raises(mp.Error, match="takes text, but the config gives 10"):
+        run(by, sweep=BOX | {"rule": "n"})
+
+
+def test_a_parameter_may_clash_with_one_of_the_family_or_the_config():
+    def clashes(trial, eps, gamma=0.5):
+        return []
+
+    def seeded(trial, seed=0):
+        return []
+
+    bernoulli = {"family": "bernoulli", "n": 1e6, "w": 1, "eps": 0.01}
+    with pytest.raises(mp.Error, match="both have `gamma`, with the values 0.09 and 0.5"):
+        run(clashes, sweep=bernoulli)
+    with pytest.warns(UserWarning, match="`gamma` sets a parameter of both") as caught:
+        run(clashes, sweep=bernoulli | {"gamma": [0.1, 0.2]})
+    assert len(caught) == 1
+    with pytest.raises(mp.Error, match="trial.rng"):
+        run(seeded)
+
+
 @pytest.mark.parametrize("source", ["def f(): 0", "def f(t, k, /): 0", "f = lambda t: 0", "f = 3"])
 def test_some_functions_cannot_be_algorithms(source):
     scope = {}
@@ -96,7 +123,9 @@ def test_each_trial_has_random_numbers_of_its_own_on_the_calling_thread():
         ([np.nan], "element nan"),
         (np.ones(10, bool), "flatnonzero"),
         ([0] * 5 + [1] * 5, "a 0 or 1 for each"),
-        (np.ones((3, 2)), r"shape \(3, 2\)"),
+        (np.ones((3, 2), int), r"shape \(3, 2\)"),
+        (np.array([[1.0, 2.0]]), "numbers of elements"),
+        ({1: -1}, "numbers of elements"),
         (([1], {"rounds": 2}), "numbers of elements"),
         ("1", "numbers of elements"),
     ],

@@ -121,7 +121,9 @@ def test_labels_may_be_signs_bits_or_booleans(labels):
         (np.ma.masked_equal([[1], [2]], 2), [1, 1], "column 0 of X is None in row 1"),
         ([[0, 1], [2, "3"]], [1, 1], "column 1 of X is '3' in row 1"),
         ([1j, 2], [1, 1], "in row 0, which is no real number"),
-        (pd.DataFrame({"a": pd.Categorical([2, 1], [2, 1])}), [1, 1], "categorical column 'a'"),
+        (pd.DataFrame({"a": pd.Categorical([2, 1], [2, 1])}), [1, 1], "categorical in column 'a'"),
+        ([0, 1], pd.Categorical([0, 1]), "y is categorical"),
+        (pl.DataFrame({"t": [2**60, 2**60 + 1], "b": [0.5, 0.5]}), [1, 1], "rows 0 and 1"),
         (pd.to_datetime(["2020-01-01", None]), [1, 1], "no real number"),
         ([[0, 1], [2]], [1, 1], "row 0 has 2 values, and row 1 has 1"),
         (np.zeros((2, 2, 2)), [1, 1], r"shape \(2, 2, 2\)"),
@@ -195,7 +197,8 @@ def test_an_oracle_may_fail():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"eps": 0}, {"eps": np.nan}, {"eps": "1"}, {"delta": 1}, {"seed": -1}]
+    "settings",
+    [{"eps": 0}, {"eps": np.nan}, {"eps": "1"}, {"eps": 10**400}, {"delta": 1}, {"seed": -1}],
 )
 def test_bad_settings_are_named(settings):
     with pytest.raises(mp.Error, match=f"{next(iter(settings))} cannot be"):

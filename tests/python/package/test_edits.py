@@ -1,6 +1,7 @@
 """Stored trials of a function are reused until anything that it uses is edited."""
 
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -18,7 +19,7 @@ def pick(): return LIMIT + {helper_function}
 
 SCRIPT = """
 {comment}
-import dataclasses, enum, functools, typing
+import dataclasses, enum, functools, os, sys, typing
 import numpy as np
 import pandas as pd
 import helper
@@ -46,6 +47,18 @@ class Mode(enum.Enum):
 class Pair(typing.NamedTuple):
     first: int = {pair}
 
+class Meta(type):
+    def size(cls): return {metaclass}
+
+@dataclasses.dataclass
+class Node(metaclass=Meta):
+    rule: object = lambda: 0
+
+Made = dataclasses.make_dataclass("Made", [("k", int, {made})])
+os.environ["SIZE"] = "{variable}"
+sys.argv.append("{argument}")
+QUERIED = {queried}
+
 @functools.cache
 def cached(): return {cached}
 
@@ -64,6 +77,7 @@ def mine(trial, size={default}, *, rate: {annotation} = 1):
     from lazy import value
     nested = [CONSTANT + {body} for _ in range(2)]
     used = ARRAY, TABLE, WORDS, Settings, Mode.LOW, Pair, cached(), closure, partial, bound, argsort
+    also = Node, Made, os.environ["SIZE"], sys.argv, "a < @QUERIED"
     return other(trial) + [helper.pick() % trial.n]
 
 if __name__ == "__main__":
@@ -105,8 +119,9 @@ def test_a_global_counts_as_it_is_when_the_run_starts():
     scope = {"__name__": "__main__", "K": 1}
     exec("def f(trial): return [K]", scope)
     before = fingerprint(scope["f"])
-    scope["K"] = 2
-    assert fingerprint(scope["f"]) != before
+    scope["K"] = holds_itself = [2]
+    holds_itself.append(holds_itself)
+    assert fingerprint(scope["f"]) == fingerprint(scope["f"]) != before
 
 
 LOCK = threading.Lock()
@@ -123,7 +138,16 @@ def with_eval(trial):
     return eval("[]")
 
 
-@pytest.mark.parametrize("function", [with_lock, with_eval])
+@mp.algorithm
+def with_look_up(trial):
+    return [sys.modules[__name__].ORIGINAL["body"]]
+
+
+def test_an_algorithm_is_pickled_by_its_name():
+    assert pickle.loads(pickle.dumps(with_lock)) is with_lock
+
+
+@pytest.mark.parametrize("function", [with_lock, with_eval, with_look_up])
 def test_a_function_that_cannot_be_hashed_reuses_nothing(function, tmp_path):
     sweep = {"family": "boxes", "n": 9, "w": 1, "algorithm": function.__name__}
     cells = set()
