@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import Row, certify, matching, solvers, trials
+from benchmarks import Row, certify, matching, package, solvers, trials
 
 # A benchmark takes the folder of the public data sets, and yields its rows as it measures them. It
 # may write files into the current folder.
@@ -38,6 +38,10 @@ TABLES: dict[str, dict[str, Benchmark]] = {
     },
     "Matching records": {
         "matching": matching.pairs_and_refine,
+    },
+    "From Python": {
+        "python": package.run_beside_command,
+        "function": package.function_beside_pipe,
     },
 }
 
