@@ -138,13 +138,15 @@ class Listener:
     def __init__(self, functions: dict[str, Algorithm[..., Any]], folder: str | None) -> None:
         self.functions = functions
         self.folder = folder
-        is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        is_notebook = "ipykernel" in sys.modules
+        is_terminal = sys.stderr is not None and sys.stderr.isatty()
         self.bar = tqdm(
             total=1.0,
             bar_format="{percentage:3.0f}%|{bar}| {desc}, {remaining} left",
             delay=PROGRESS_DELAY,
-            disable=not is_watched,
-            leave=False,
+            disable=not (is_notebook or is_terminal),
+            # A notebook cannot take a line back, and would show an empty one.
+            leave=is_notebook,
             miniters=0,
         )
 

@@ -200,7 +200,7 @@ fn translate(event: Event, last_progress: &mut Instant) -> Option<RunEvent> {
         Event::Progress { done, total, share } => (share, done, total, "trials"),
         Event::Proving { done, total } => (done as f64 / total as f64, done, total, "lower bounds"),
     };
-    if last_progress.elapsed() < PROGRESS_INTERVAL {
+    if done < total && last_progress.elapsed() < PROGRESS_INTERVAL {
         return None;
     }
     *last_progress = Instant::now();
