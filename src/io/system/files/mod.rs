@@ -31,12 +31,19 @@ pub(crate) fn unique_name() -> String {
     )
 }
 
+/// What writes the contents of a file. It is boxed, so that the code around it is compiled once.
+type Fill<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
+
 /// Writes a file through a temporary one in the same folder. It needs no lock, and only a plain
 /// rename, which is atomic on NFS and Lustre too. A file that is there already keeps its mode.
 pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
+    write_with_boxed(path, Box::new(fill))
+}
+
+fn write_with_boxed(path: &Path, fill: Fill<'_>) -> Result<()> {
     // A rename would replace a link or a device, where the user means to write through it.
     if is_link_or_special(path) {
         let written = File::create(path).and_then(|file| fill_buffered(file, fill));
@@ -59,10 +66,11 @@ pub(crate) fn write_copy(path: &Path, bytes: &[u8], source: &Path) -> Result<()>
     let source = source
         .metadata()
         .map_err(|error| cannot_read(source, &error))?;
-    replace_atomically(path, Some(&source), |file| {
+    let fill: Fill<'_> = Box::new(|file| {
         mode::protect_copy(file.get_ref());
         file.write_all(bytes)
-    })
+    });
+    replace_atomically(path, Some(&source), fill)
 }
 
 /// Whether something other than a plain file is at `path`, such as a link, a device or a pipe.
@@ -72,10 +80,7 @@ fn is_link_or_special(path: &Path) -> bool {
 }
 
 /// Lets `fill` write to a file through a buffer, and flushes the buffer.
-fn fill_buffered(
-    file: File,
-    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> io::Result<File> {
+fn fill_buffered(file: File, fill: Fill<'_>) -> io::Result<File> {
     let mut writer = BufWriter::new(file);
     fill(&mut writer)?;
     Ok(writer.into_inner()?)
@@ -83,11 +88,7 @@ fn fill_buffered(
 
 /// Puts a new file at `path` by renaming a temporary one. The file gets the mode of `mode_source`,
 /// or the default mode for `None`.
-fn replace_atomically(
-    path: &Path,
-    mode_source: Option<&Metadata>,
-    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> Result<()> {
+fn replace_atomically(path: &Path, mode_source: Option<&Metadata>, fill: Fill<'_>) -> Result<()> {
     let temporary = temporary_beside(path);
     let write = || {
         fill_buffered(mode::create(&temporary, mode_source)?, fill)?.sync_all()?;

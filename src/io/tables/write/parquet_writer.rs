@@ -31,9 +31,9 @@ const PAGE_BYTES: usize = 1 << 30;
 const STATISTIC_BYTES: u64 = 4096;
 
 /// Writes each frame as a row group, so that only one is in memory at a time. There must be at
-/// least one.
+/// least one. `out` is not generic, since polars' writer would be compiled once for each type.
 pub(crate) fn write_parquet(
-    out: impl Write,
+    out: &mut dyn Write,
     mut frames: impl Iterator<Item = io::Result<DataFrame>>,
 ) -> io::Result<()> {
     let first = frames.next().expect("there is at least one frame")?;
@@ -60,7 +60,7 @@ pub(crate) fn write_parquet(
 }
 
 fn write_group(
-    file: &mut FileWriter<impl Write>,
+    file: &mut FileWriter<&mut dyn Write>,
     frame: DataFrame,
     options: WriteOptions,
 ) -> PolarsResult<()> {
