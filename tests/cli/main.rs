@@ -1,7 +1,7 @@
 //! The `monoprobe` command, as its users run it.
 //!
-//! Tests that need more than Rust are ignored by default; `.ci/run` sets up what they need and runs
-//! them.
+//! Tests that are long, or need more than Rust, are ignored by default; `.ci/run` sets up what they
+//! need and runs them.
 
 #[cfg(unix)]
 mod cluster;

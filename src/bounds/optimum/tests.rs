@@ -1,12 +1,11 @@
 //! The search by sets gives the known optima, and agrees with a list of every decision tree.
 
-use std::collections::BTreeSet;
-
 use num_traits::ToPrimitive as _;
 use proptest::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::testing::{assert_mean, cases, labelled_points, up_sets};
+use crate::testing::{assert_mean, cases, labelled_points, quick_or_full, up_sets};
 use crate::theory::algorithms::specialised::{bisect, pair_scan};
 use crate::theory::algorithms::trials::trials;
 use crate::theory::families::{self, anomaly_pairs, boxes, padded_boxes};
@@ -28,7 +27,8 @@ fn ratio(numerator: u128, denominator: u128) -> BigRational {
 
 #[test]
 fn anomaly_pairs_have_the_known_optima_and_pair_scan_meets_them() {
-    for (n, family_cost) in [(4, 7), (6, 15), (8, 26), (10, 40), (12, 57), (14, 77)] {
+    let known = [(4, 7), (6, 15), (8, 26), (10, 40), (12, 57), (14, 77)];
+    for (n, family_cost) in known.into_iter().take(quick_or_full(4, known.len())) {
         let family = inputs(anomaly_pairs::family(), &[("n", n as f64)]);
         for success in [ratio(1, 2), ratio(2, 3), ratio(9, 10), ratio(1, 1)] {
             let solution = solve(
@@ -111,8 +111,8 @@ fn every_tree(
     labels: &[Vec<bool>],
     reaching: &[usize],
     unprobed: &[usize],
-) -> BTreeSet<(u128, u128)> {
-    let mut all: BTreeSet<_> = losses
+) -> FxHashSet<(u128, u128)> {
+    let mut all: FxHashSet<_> = losses
         .iter()
         .map(|loss| (reaching.iter().map(|&i| weights[i] * loss[i]).sum(), 0))
         .collect();
@@ -159,7 +159,7 @@ fn walk(tree: &DecisionTree, input: &Instance) -> (u128, u128) {
 }
 
 proptest! {
-    #![proptest_config(cases(250))]
+    #![proptest_config(cases(quick_or_full(40, 250)))]
 
     #[test]
     fn agrees_with_listing_every_tree(
@@ -222,6 +222,7 @@ proptest! {
             &(0..n).collect::<Vec<_>>(),
         );
         let mut best: Vec<(u128, u128)> = all.into_iter().collect();
+        best.sort_unstable();
         best.dedup_by(|next, kept| next.1 >= kept.1);
 
         let unavoidable: u128 = optima

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::error::Result;
 use crate::io::tables::{ColumnSelection, DataTable, LabelColumns, PointFile};
-use crate::testing::{cases, mangled};
+use crate::testing::{cases, mangled, quick_or_full};
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::{Certificate, Certify};
 use crate::theory::problem::{Instance, Label};
@@ -214,7 +214,8 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
     let strategy = QueryStrategy::Certify(Certify::new(0.3, 0.1).unwrap());
     let mut false_ones = 0;
     let mut left_some = 0;
-    for seed in 0..60 {
+    let journals = quick_or_full(12, 60);
+    for seed in 0..journals {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
         let rng = Random::new(seed);
@@ -255,10 +256,10 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
         let (certificate, _) = result.certificate.unwrap();
         let excess = instance.error(&result.classifier).unwrap() - instance.k_star();
         false_ones +=
-            u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
+            u64::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
     }
     assert!(
-        false_ones <= 6 && left_some >= 10,
+        false_ones <= journals / 10 && left_some >= journals / 6,
         "{false_ones}, {left_some}"
     );
 }

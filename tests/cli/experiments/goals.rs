@@ -9,7 +9,7 @@ const BOXES: &str = "trials = 20
 family = 'boxes'
 algorithm = 'bisect'
 w = 3
-n = [3e3, 3e6]
+n = [24, 60]
 let.per_chain = 'lower_bound / 7'
 ";
 

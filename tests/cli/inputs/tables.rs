@@ -211,6 +211,16 @@ fn gzip_is_unpacked_unless_it_is_damaged_or_too_large() {
     solve([&packed[..], b"5,1\n"].concat(), "").assert_exit(2, &["not gzip follow its end"]);
     assert_reads(gzip(KEEL.as_bytes()), "", [3, 2, 1], &[]);
     solve(&packed[..packed.len() - 9], "").assert_exit(2, &["gzip", "cut short"]);
+
+    // A gzip file ends with its unpacked size, by which this one is refused early.
+    let mut large = gzip(&vec![b'0'; 1 << 24]).repeat(129);
+    *large.last_chunk_mut().unwrap() = (129u32 << 24).to_le_bytes();
+    solve(large, "").assert_exit(2, &["limit of 2048 MiB"]);
+}
+
+#[test]
+#[ignore = "unpacks 2 GiB"]
+fn gzip_members_that_are_too_large_only_together_are_refused() {
     solve(gzip(&vec![b'0'; 1 << 24]).repeat(129), "").assert_exit(2, &["limit of 2048 MiB"]);
 }
 

@@ -13,6 +13,7 @@ use super::*;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
 use crate::run::store::{SortedRows, Trials};
+use crate::testing::quick_or_full;
 use crate::theory::algorithms::specialised::sprt::SequentialTest;
 
 /// A sweep of two cells, and formulas with their exact means.
@@ -503,7 +504,7 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
 
 #[test]
 fn no_false_claim_holds_and_no_true_one_is_refuted() {
-    try_all(0..2, &[2, 10, 30, 300]);
+    try_all(0..quick_or_full(1, 2), &[2, 10, 30, 300]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use super::equations::{Equation, solve_in_proportion};
 use super::programme::DualPoint;
 use super::*;
 use crate::bounds::optimum::{OptimalAlgorithm, algorithm};
-use crate::testing::{assert_mean, cases, labelled_points, mean_and_error, up_sets};
+use crate::testing::{assert_mean, cases, labelled_points, mean_and_error, quick_or_full, up_sets};
 use crate::theory::algorithms::trials::score;
 use crate::theory::families::{Family, anomaly_pairs, bernoulli, boxes};
 use crate::theory::problem::{LazyList, WeightedInputs, on_points};
@@ -212,7 +212,7 @@ fn naive_minimax(columns: &BTreeSet<NaiveColumn>, allowances: &[BigRational]) ->
 }
 
 proptest! {
-    #![proptest_config(cases(120))]
+    #![proptest_config(cases(quick_or_full(30, 120)))]
 
     #[test]
     fn agrees_with_a_programme_over_every_tree(

@@ -15,7 +15,7 @@ use crate::bounds::proved::check::information::Loss;
 use crate::bounds::proved::check::requirement::Risks;
 use crate::bounds::proved::check::{change_of_measure_bound, information_bound};
 use crate::bounds::proved::{prove, search};
-use crate::testing::cases;
+use crate::testing::{cases, quick_or_full};
 use crate::theory::problem::{
     ChainLabels, Chains, Instance, Label, LazyList, LazyRates, LocationSizes, Shape, WeightedInputs,
 };
@@ -137,7 +137,8 @@ fn no_bound_exceeds_the_exact_optimum_of_its_question() {
     // A test in which all bounds are 0 would show nothing, so close ones are counted.
     let close = [Cell::new(0), Cell::new(0)];
     let strategy = (listable_family(), goal());
-    let outcome = TestRunner::new(cases(400)).run(&strategy, |(family, goal)| {
+    let families = quick_or_full(120, 400);
+    let outcome = TestRunner::new(cases(families)).run(&strategy, |(family, goal)| {
         let shape = family.shape();
         let proved = prove(&shape, &goal, &|_| ()).unwrap();
         let bounds = [
@@ -156,7 +157,10 @@ fn no_bound_exceeds_the_exact_optimum_of_its_question() {
         Ok(())
     });
     outcome.unwrap();
-    assert!(close.iter().all(|count| count.get() >= 20), "{close:?}");
+    assert!(
+        close.iter().all(|count| count.get() >= families / 20),
+        "{close:?}"
+    );
 }
 
 /// A number that a broken solver might return in place of `number`.

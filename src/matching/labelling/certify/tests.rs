@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::io::tables::PointFile;
 use crate::matching::labelling::tests::read;
 use crate::matching::labelling::*;
-use crate::testing::SIGMAS;
+use crate::testing::{SIGMAS, quick_or_full};
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::{Certificate, Certify};
 use crate::theory::problem::{Instance, Label};
@@ -213,10 +213,10 @@ fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
 
 #[test]
 fn random_uses_lose_no_label_and_seldom_see_a_false_certificate() {
-    const JOURNALS: u64 = 80;
+    let journals = quick_or_full(25, 80);
     let mut false_ones = 0;
     let mut certified = 0;
-    for seed in 0..JOURNALS {
+    for seed in 0..journals {
         let task = Task::new(900, seed, |x| {
             ((300..420).contains(&x) || x >= 600) != (x % 9 == 0)
         });
@@ -227,7 +227,7 @@ fn random_uses_lose_no_label_and_seldom_see_a_false_certificate() {
             4 => Answer::Label(None),
             _ => Answer::Label(Some(task.truth[element as usize])),
         });
-        let mut rng = Random::new(seed + JOURNALS);
+        let mut rng = Random::new(seed + journals);
         let mut has_seen_false = false;
         for _ in 0..12 {
             let strategy = match rng.below(8) {
@@ -250,7 +250,7 @@ fn random_uses_lose_no_label_and_seldom_see_a_false_certificate() {
         false_ones += u64::from(has_seen_false);
     }
     assert!(
-        false_ones <= allowed(JOURNALS) && certified > 2 * JOURNALS,
+        false_ones <= allowed(journals) && certified > 2 * journals,
         "{false_ones} of {certified}"
     );
 }

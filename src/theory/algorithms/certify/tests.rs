@@ -7,7 +7,7 @@ use super::chains::state::ChainState;
 use super::points::sample::{PointsSample, ProbeStatus};
 use super::scores::Scores;
 use super::*;
-use crate::testing::SIGMAS;
+use crate::testing::{SIGMAS, quick_or_full};
 use crate::theory::families::{anomaly_pairs, bernoulli, noisy_chains, rpe_tight, uniform};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Points, any_chains};
 
@@ -171,6 +171,7 @@ fn is_true(certify: Certify, instance: &Instance, rng: &mut Random) -> bool {
 
 #[test]
 fn whole_runs_keep_their_word_on_hard_families() {
+    let runs = quick_or_full(40, 100);
     let mut rng = Random::new(0);
     for (family, n, eps) in [
         (rpe_tight::family(), 12.0, 0.5),
@@ -190,11 +191,11 @@ fn whole_runs_keep_their_word_on_hard_families() {
         ];
         let generator = family.generator_unchecked(&numbers).unwrap();
         let certify = Certify::new(eps, DELTA).unwrap();
-        let false_ones = (0..100)
+        let false_ones = (0..runs)
             .filter(|_| !is_true(certify, &generator.draw(&mut rng).unwrap(), &mut rng))
             .count();
         assert!(
-            false_ones <= allowed(100),
+            false_ones <= allowed(runs),
             "{false_ones} on {}",
             family.name()
         );

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::testing::{SIGMAS, mean_and_error};
+use crate::testing::{SIGMAS, mean_and_error, quick_or_full};
 use crate::theory::algorithms::trials::{assert_same_on_points, trials};
 use crate::theory::families::{bernoulli, boxes, noisy_chains, uniform};
 use crate::theory::problem::{Vote, on_points};
@@ -157,7 +157,7 @@ fn costs_on_one_box_match_an_independent_simulation() {
             algorithm(),
             &[("n", n), ("w", 1.0), ("eps", eps), ("scale", 0.001)],
         );
-        let (mean, error) = mean_and_error(600, || {
+        let (mean, error) = mean_and_error(quick_or_full(200, 600), || {
             let score = trial();
             assert_eq!(score.error, 0);
             score.probes as f64

@@ -21,7 +21,17 @@ fn start(scratch: &Scratch, words: &str) -> Child {
 }
 
 #[test]
+fn five_kills_change_no_byte() {
+    assert_kills_change_no_byte(5);
+}
+
+#[test]
+#[ignore = "is the long version of the test above"]
 fn twenty_kills_change_no_byte() {
+    assert_kills_change_no_byte(20);
+}
+
+fn assert_kills_change_no_byte(kills: u32) {
     let scratch = Scratch::with_config(SLOW_CONFIG);
     let clock = Instant::now();
     scratch
@@ -43,7 +53,7 @@ fn twenty_kills_change_no_byte() {
         killed += u32::from(child.wait().unwrap().code().is_none());
         let output = scratch.run(&words).ok();
         assert!(!output.stderr.contains("corrupt"), "{}", output.stderr);
-        if killed == 20 {
+        if killed == kills {
             scratch
                 .run(&format!(
                     "run c.toml --out clean2 --set trials={}",

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::io::tables::write_family;
-use crate::testing::{cases, mangled};
+use crate::testing::{cases, mangled, quick_or_full};
 
 const CLEAN: &str = "id,x,y,label\na,0.5,1,1\nb,-2,1000.25,-1\nc,3,4,1\n";
 
@@ -277,7 +277,7 @@ fn what_is_written_reads_back_exactly() {
 }
 
 proptest! {
-    #![proptest_config(cases(3000))]
+    #![proptest_config(cases(quick_or_full(1000, 3000)))]
 
     #[test]
     fn mangled_text_is_read_or_refused(text in mangled(CLEAN, CSV_PIECES)) {
