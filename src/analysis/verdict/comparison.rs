@@ -74,6 +74,7 @@ pub(super) struct ComparisonOutcome {
     pub(super) verdict: Verdict,
     pub(super) interval: IntervalEstimate,
     pub(super) bound: f64,
+    pub(super) side: BoundSide,
     /// Whether the interval is an approximate one.
     pub(super) is_approximate: bool,
     /// The room between the interval and the bound, relative to their size. Less is nearer to
@@ -119,6 +120,7 @@ impl ComparisonOutcome {
             verdict,
             interval,
             bound,
+            side,
             is_approximate,
             slack,
         }

@@ -24,6 +24,7 @@ pub(super) mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bound::BoundSide;
 use comparison::{Comparison, ComparisonOutcome};
 pub(super) use open_claims::OpenClaims;
 
@@ -104,6 +105,8 @@ pub(crate) struct ClaimFinding<'a> {
     pub(crate) hi: f64,
     /// The claim's bound that is nearest to failing.
     pub(crate) bound: f64,
+    /// Whether `bound` is the most that the claim allows, and not the least.
+    pub(crate) is_upper_bound: bool,
     /// The trials in each cell that would settle an inconclusive claim, or an approximate one for
     /// every distribution, if the samples are typical.
     pub(crate) trials_needed: Option<u64>,
@@ -207,6 +210,7 @@ impl<'a> Measurements<'a> {
             lo: f64::NAN,
             hi: f64::NAN,
             bound: f64::NAN,
+            is_upper_bound: false,
             trials_needed: None,
             cells: cells.len() as u64,
             trials: self.stored_trials(cells),
@@ -267,6 +271,7 @@ impl<'a> Measurements<'a> {
         finding.lo = outcome.interval.lo;
         finding.hi = outcome.interval.hi;
         finding.bound = outcome.bound;
+        finding.is_upper_bound = outcome.side == BoundSide::Upper;
 
         if trials_needed == TrialsNeeded::Compute {
             // An inconclusive claim wants any verdict, and an approximate one wants a proof.

@@ -9,7 +9,7 @@ use maud::{Markup, html};
 
 use super::mathml;
 use crate::analysis::{ClaimFinding, Verdict};
-use crate::plan::{Bounds, Claim, ClaimForm};
+use crate::plan::{Claim, ClaimForm};
 use crate::report::Report;
 use crate::report::text::verdicts::{advice, approximate_mark, evidence, interval_texts};
 use crate::report::typeset::{counted, sentence};
@@ -88,13 +88,16 @@ fn measured(finding: &ClaimFinding) -> Markup {
     if finding.obstacle.is_some() || finding.estimate.is_nan() {
         return html! { "not decided" };
     }
-    let (subject, has_tolerance) = match &finding.claim.form {
+    let subject = match finding.claim.form {
         ClaimForm::Always(_) => return invariant_measured(finding),
-        ClaimForm::Mean { bounds, .. } => ("", matches!(bounds, Bounds::Equals { .. })),
-        ClaimForm::Slope { bounds, .. } => ("slope ", matches!(bounds, Bounds::Equals { .. })),
+        ClaimForm::Mean { .. } => "",
+        ClaimForm::Slope { .. } => "slope ",
     };
-    // A value with a tolerance has a limit on each side, and the finding has the nearer one.
-    let limit = if has_tolerance { "limit" } else { "bound" };
+    let (limit, relation) = if finding.is_upper_bound {
+        ("upper limit", "at most")
+    } else {
+        ("lower limit", "at least")
+    };
     let [estimate, _, _, bound] = interval_texts(finding);
     let which_cell = match finding.verdict {
         Verdict::Refuted => "furthest out",
@@ -107,7 +110,7 @@ fn measured(finding: &ClaimFinding) -> Markup {
             (limit)
         } @else {
             (subject) strong { (estimate) }
-            @if !bound.is_empty() { " against a " (limit) " of " (bound) }
+            @if !bound.is_empty() { ", claimed " (relation) " " (bound) }
         }
         @if finding.cell.is_some() && finding.cells > 1 {
             small { (which_cell) " among " (counted(finding.cells, "cell")) }

@@ -41,7 +41,7 @@ fn formula_or_order(text: &str) -> Row {
     let parse = |text| tree::row(&Formula::parse_valid(text), Fractions::Slashed);
     for order in ORDERS {
         if let Some(argument) = text.strip_prefix(order) {
-            return Row::identifier(order).then(parse(argument).in_brackets(row::ROUND));
+            return Row::upright(order).then(parse(argument).in_brackets(row::ROUND));
         }
     }
     parse(text)

@@ -64,6 +64,14 @@ impl Row {
         Self::single(html! { mi { (name) } }, name.chars().count())
     }
 
+    /// A name that is upright even if it is a single letter.
+    pub(super) fn upright(name: &str) -> Self {
+        Self::single(
+            html! { mi mathvariant="normal" { (name) } },
+            name.chars().count(),
+        )
+    }
+
     pub(super) fn number(digits: &str) -> Self {
         Self::single(html! { mn { (digits) } }, digits.chars().count())
     }

@@ -55,7 +55,7 @@ fn typeset(text: &str, fractions: Fractions) -> String {
 fn a_formula_gets_the_brackets_that_it_needs() {
     for (written, expected) in [
         ("((a)) + (b * c)", "a+b⋅c"),
-        ("(a + b) * c", "(a+b)⋅c"),
+        ("(a + b) * c", "(a+b)\u{2062}c"),
         ("a - (b - c)", "a−(b−c)"),
         ("a - -b", "a−(−b)"),
         ("a / b * c", "(a/b)⋅c"),

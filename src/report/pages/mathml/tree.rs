@@ -191,8 +191,8 @@ impl Writer<'_> {
             BinaryOp::Add => sum("+"),
             BinaryOp::Subtract => sum("−"),
             BinaryOp::Multiply if self.is_coefficient(sides) => {
-                let left = self.row(left).then(Row::sign(INVISIBLE_TIMES));
-                left.then(self.row(right))
+                let left = self.operand(left, Precedence::Product);
+                left.then(Row::sign(INVISIBLE_TIMES)).then(self.row(right))
             }
             BinaryOp::Multiply => infix("⋅", Spacing::Product, [Precedence::Product; 2]),
             BinaryOp::Divide if self.stacks(sides) => {
@@ -210,7 +210,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Whether a product is of a number and a letter, or its power, and so needs no sign: 2n².
+    /// Whether a product needs no sign, since a number or a sum stands before a letter or its
+    /// power: 2n², or (1 + ε)k*.
     fn is_coefficient(self, [left, right]: &[Expr; 2]) -> bool {
         let base = match right {
             Expr::Binary(BinaryOp::Power, sides) => &sides[0],
@@ -221,7 +222,11 @@ impl Writer<'_> {
         };
         let name = self.formula.name(*index);
         let is_letter = name.chars().count() == 1 || typeset::symbol(name).is_some();
-        self.form(left) == Form::Digits && is_letter
+        let is_factor = matches!(
+            self.form(left),
+            Form::Digits | Form::Operation(Precedence::Sum)
+        );
+        is_factor && is_letter
     }
 
     fn power(self, base: &Expr, exponent: &Expr) -> Row {
