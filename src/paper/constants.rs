@@ -63,7 +63,7 @@ pub(super) const BISECT_COST: Constant = Constant {
 
 pub(super) const RPE_ERROR: Constant = Constant {
     name: "rpe-error",
-    subject: "RPE on the input of Figure 4",
+    subject: "RPE on the hard input of Figure 4",
     experiment: "rpe-tight",
     algorithm_and_family: ["rpe", "rpe-tight"],
     condition: "algorithm == 'rpe'",

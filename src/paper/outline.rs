@@ -65,8 +65,8 @@ pub(super) const CHAPTERS: &[Chapter] = &[
         background: "An input of anomaly pairs is one chain of pairs, in which a single pair \
             differs from the others. The paper's proof gives $3 * n / 200$ probes for a success \
             $s > 2/3$. The algorithm pair-scan takes $(2 * s - 1) * (3 * n / 8 + 1 / 4)$ on \
-            average. An exact search shows that this is optimal for small $n$; beyond, that is \
-            not proved.",
+            average. For small $n$, the exact search of the command lower-bound finds the same \
+            optimum; beyond, that is not proved.",
         illustrations: &[],
         experiments: &["anomaly-pairs"],
         first_check: Some("anomaly-pairs"),
@@ -123,7 +123,7 @@ pub(super) const CHAPTERS: &[Chapter] = &[
         background: "The question is open. These experiments try four families that have both a \
             small bias and many places for a boundary, and they say nothing of other families. On \
             boxes of Bernoulli locations, a ratio of $1 + eps$ forgives a boundary that is a \
-            little off, which limits what more locations can cost.",
+            little off, which may limit what more locations can cost.",
         illustrations: &[],
         experiments: &["noisy-boxes", "noisy-scales"],
         first_check: None,

@@ -1,5 +1,5 @@
 //! The chapters of the index page, one on each of the paper's results: what was found, the
-//! background, the experiments, and folds with the checks and the paper's figures.
+//! background with the paper's figures, the experiments, and the checks.
 
 use std::collections::BTreeMap;
 
@@ -19,19 +19,48 @@ pub(super) fn anchor(index: usize) -> String {
     format!("part-{index}")
 }
 
-/// All chapters. `illustrations` has the SVG of each of the paper's figures, by its number.
+/// The chapters with an experiment or a check that was run, each with its index.
+pub(super) fn with_results(suite: SuiteResults) -> Vec<(usize, &'static Chapter)> {
+    let chapters = CHAPTERS.iter().enumerate();
+    chapters
+        .filter(|(_, chapter)| has_results(chapter, suite))
+        .collect()
+}
+
+fn has_results(chapter: &Chapter, suite: SuiteResults) -> bool {
+    !experiments_of(chapter, suite).is_empty() || !checks_of(chapter, suite.checks).is_empty()
+}
+
+fn experiments_of<'a>(chapter: &Chapter, suite: SuiteResults<'a>) -> Vec<&'a ExperimentResult> {
+    let names = chapter.experiments.iter();
+    names.filter_map(|name| suite.experiment(name)).collect()
+}
+
+/// The chapters that have results, and then a fold with the others. `illustrations` has the SVG of
+/// each of the paper's figures, by its number.
 pub(super) fn all(suite: SuiteResults, illustrations: &BTreeMap<&str, String>) -> Markup {
+    let background = |chapter: &Chapter| {
+        html! {
+            p.background { (mathml::prose(chapter.background)) }
+            (illustration_fold(chapter, illustrations))
+        }
+    };
+    let not_run = Vec::from_iter(CHAPTERS.iter().filter(|each| !has_results(each, suite)));
     html! {
-        @for (index, chapter) in CHAPTERS.iter().enumerate() {
-            @let experiments = chapter.experiments.iter().filter_map(|name| suite.experiment(name));
-            @let experiments = Vec::from_iter(experiments);
+        @for (index, chapter) in with_results(suite) {
+            @let experiments = experiments_of(chapter, suite);
             @let checks = checks_of(chapter, suite.checks);
             h2 id=(anchor(index)) { (chapter.heading) }
             (opening(&experiments, checks, suite))
-            p.background { (mathml::prose(chapter.background)) }
-            (illustration_fold(chapter, illustrations))
-            (check_fold(checks))
+            (background(chapter))
             @for experiment in &experiments { (experiment.section) }
+            (check_fold(checks))
+        }
+        @if !not_run.is_empty() {
+            h2 { "Not run" }
+            (pages::fold("The other parts of the paper", html! {
+                @for chapter in not_run { h3 { (chapter.heading) } (background(chapter)) }
+            }))
         }
     }
 }
@@ -43,13 +72,13 @@ fn opening(
     checks: &[CheckResult],
     suite: SuiteResults,
 ) -> Markup {
-    let has_failure = checks.iter().any(|check| !check.passed);
     html! {
-        @if has_failure { p.warning { "Only " (output::tally(checks)) "." } }
-        @for experiment in experiments { p.found { (found(experiment, suite.constants)) } }
-        @if experiments.is_empty() && !has_failure {
-            p.found { @if checks.is_empty() { "Not run." } @else { (output::tally(checks)) "." } }
+        @if checks.iter().any(|check| !check.passed) {
+            p.warning { "Only " (output::tally(checks)) "." }
+        } @else if experiments.is_empty() {
+            p.found { (output::tally(checks)) "." }
         }
+        @for experiment in experiments { p.found { (found(experiment, suite.constants)) } }
     }
 }
 
@@ -82,7 +111,7 @@ fn check_fold(checks: &[CheckResult]) -> Markup {
     html! {
         @if !checks.is_empty() {
             details.fold open[checks.iter().any(|check| !check.passed)] {
-                summary { "On small inputs, " (output::tally(checks)) }
+                summary { "Exact checks on small inputs: " (output::tally(checks)) }
                 ul.checks { @for check in checks { (check_item(check)) } }
             }
         }

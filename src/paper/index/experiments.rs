@@ -36,6 +36,16 @@ pub(super) struct ClaimResult {
     pub(super) anchor: String,
 }
 
+impl ClaimResult {
+    /// The claim's verdict, and its title as a link to its row.
+    pub(super) fn link(&self) -> Markup {
+        html! {
+            (claims::verdict_badge(self.verdict, self.is_approximate)) " "
+            a href={ "#" (self.anchor) } { (self.title) }
+        }
+    }
+}
+
 impl ExperimentResult {
     /// If the experiment `gives_headline`, its first figure is kept out of its section.
     pub(super) fn new(name: &str, report: &Report, gives_headline: bool) -> Self {

@@ -9,7 +9,7 @@ use maud::{Markup, html};
 use super::experiments::ExperimentResult;
 use crate::analysis::Verdict;
 use crate::paper::constants::MeasuredConstants;
-use crate::report::pages::{claims, mathml};
+use crate::report::pages::mathml;
 
 /// What an experiment has shown if all its claims hold.
 pub(super) struct Finding {
@@ -21,8 +21,8 @@ pub(super) struct Finding {
 pub(super) const FINDINGS: &[Finding] = &[
     Finding {
         experiment: "linear",
-        text: "The coreset also serves linear classifiers: with probability $1 - delta$, its line \
-            errs at most $1 + eps$ times as often as the best line.",
+        text: "The paper's coreset also serves linear classifiers: with probability $1 - delta$, \
+            its line errs at most $1 + eps$ times as often as the best line.",
     },
     Finding {
         experiment: "a-squared",
@@ -32,9 +32,9 @@ pub(super) const FINDINGS: &[Finding] = &[
     },
     Finding {
         experiment: "rpe-cost",
-        text: "The paper's algorithm RPE takes {rpe-cost} times $w * Log(n / w)$ probes on \
-            monotone inputs, and makes no error there. That is close to the best possible: the \
-            lower bound has the constant 1, and binary search takes {bisect-cost}.",
+        text: "On monotone inputs, the paper's algorithm RPE takes {rpe-cost} times $w * Log(n / \
+            w)$ probes. That is close to the best possible: the lower bound is 1 times that \
+            formula, and binary search takes {bisect-cost} times.",
     },
     Finding {
         experiment: "rpe-noise",
@@ -81,9 +81,9 @@ pub(super) const FINDINGS: &[Finding] = &[
     },
     Finding {
         experiment: "eps-cost",
-        text: "The cost grows as $w / eps^2$, but the constants lie far apart. On the paper's \
-            hard inputs, its coreset takes {bernoulli-coreset} times $w / eps^2$ probes, and the \
-            optimal algorithm {sprt-cost}. Its lower bound has 0.00017 at most.",
+        text: "On the paper's hard inputs the cost grows as $w / eps^2$, but the constants lie \
+            far apart. The paper's algorithm has {bernoulli-coreset}, the optimal one has \
+            {sprt-cost}, and the paper's lower bound has 0.00017.",
     },
     Finding {
         experiment: "eps-budget",
@@ -104,7 +104,7 @@ pub(super) const FINDINGS: &[Finding] = &[
     Finding {
         experiment: "noisy-boxes",
         text: "On boxes of up to 16,384 Bernoulli locations, certify mostly takes at most $16 * w \
-            / eps^2$ probes, with no logarithm.",
+            / eps^2$ probes.",
     },
     Finding {
         experiment: "noisy-scales",
@@ -124,7 +124,7 @@ pub(super) fn found(result: &ExperimentResult, constants: &MeasuredConstants) ->
         let is_approximate = result.claims.iter().any(|claim| claim.is_approximate);
         return html! {
             (text)
-            @if is_approximate { " " small { "(Not every verdict has the full guarantee.)" } }
+            @if is_approximate { " " small { "(This experiment has an approximate verdict.)" } }
         };
     }
     html! {
@@ -132,8 +132,7 @@ pub(super) fn found(result: &ExperimentResult, constants: &MeasuredConstants) ->
         @if result.is_changed { ", as changed by " code { "--set" } }
         ", " (result.counts.text()) "."
         @if let Some(claim) = result.first_worst_claim() && claim.verdict != Verdict::Holds {
-            " " (claims::verdict_badge(claim.verdict, claim.is_approximate))
-            " " a href={ "#" (claim.anchor) } { (claim.title) }
+            " " (claim.link())
         }
     }
 }

@@ -20,10 +20,10 @@ use std::path::Path;
 use maud::{Markup, PreEscaped, html};
 use rayon::prelude::*;
 
-use self::experiments::ExperimentResult;
+use self::experiments::{ClaimResult, ExperimentResult};
 use super::checks::output::{self, CheckResult};
 use super::constants::MeasuredConstants;
-use super::outline::{CHAPTERS, TITLE};
+use super::outline::TITLE;
 use super::{illustrations, suite, table1};
 use crate::analysis::Verdict;
 use crate::error::{Error, Result};
@@ -151,7 +151,8 @@ impl IndexPage {
             (headlines(results))
             p.terms { (mathml::prose(TERMS)) }
             (scoreboard::section(results))
-            (table_of_contents())
+            (failures(results))
+            (table_of_contents(results))
             (chapters::all(results, illustrations))
             (reference::all(results))
         };
@@ -168,7 +169,7 @@ impl IndexPage {
         html! {
             header {
                 p.eyebrow {
-                    "Yufei Tao's paper, put to the test in " (counted(self.trial_count, "trial"))
+                    "Yufei Tao's paper, tested in " (counted(self.trial_count, "trial"))
                     @if !self.is_changed() {
                         @for argument in &self.overrides { ", " code { (argument) } }
                     }
@@ -216,12 +217,35 @@ fn headlines(results: SuiteResults) -> Markup {
     }
 }
 
-fn table_of_contents() -> Markup {
+/// Links to all claims that do not hold and all checks that fail, since the scoreboard has only
+/// those on the theorems.
+fn failures(results: SuiteResults) -> Markup {
+    let mut items = Vec::new();
+    for check in results.checks.iter().filter(|check| !check.passed) {
+        items.push(html! {
+            (claims::badge(Verdict::Refuted, check.verdict)) " "
+            a href={ "#check-" (check.name) } { (check.statement) ": " (check.summary) }
+        });
+    }
+    for verdict in [Verdict::Refuted, Verdict::Inconclusive] {
+        let all_claims = results.experiments.iter().flat_map(|each| &each.claims);
+        let with_verdict = all_claims.filter(|claim| claim.verdict == verdict);
+        items.extend(with_verdict.map(ClaimResult::link));
+    }
+    html! {
+        @if !items.is_empty() {
+            h2 { "Refuted or inconclusive" }
+            ul.checks { @for item in items { li { (item) } } }
+        }
+    }
+}
+
+fn table_of_contents(results: SuiteResults) -> Markup {
     html! {
         nav {
             h2 { "Contents" }
             ol {
-                @for (index, chapter) in CHAPTERS.iter().enumerate() {
+                @for (index, chapter) in chapters::with_results(results) {
                     li { a href={ "#" (chapters::anchor(index)) } { (chapter.heading) } }
                 }
                 @for section in reference::SECTIONS {

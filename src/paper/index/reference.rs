@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use super::SuiteResults;
-use crate::paper::constants::MeasuredConstants;
+use super::{SuiteResults, scoreboard};
+use crate::paper::constants::{CONSTANTS, MeasuredConstants};
 use crate::paper::prose::{ASSERTIONS, TestedBy};
 use crate::paper::table1::{BOUNDS, CostBound, HEADINGS};
 use crate::plan::formula::Formula;
@@ -39,7 +39,7 @@ impl Section {
 }
 
 pub(super) fn all(suite: SuiteResults) -> Markup {
-    html! { (table1(suite.constants)) (prose(suite)) (method()) }
+    html! { (table1(suite.constants)) (prose(suite)) (method(suite)) }
 }
 
 fn table1(constants: &MeasuredConstants) -> Markup {
@@ -135,7 +135,7 @@ fn link(test: TestedBy, suite: SuiteResults) -> Markup {
     }
 }
 
-fn method() -> Markup {
+fn method(suite: SuiteResults) -> Markup {
     let details = html! {
         (pages::method())
         p {
@@ -155,5 +155,20 @@ fn method() -> Markup {
             exactly on small ones."
         }
         (pages::fold("How far to trust the results", details))
+        (pages::fold("What each verdict of the scoreboard rests on", scoreboard::sources(suite)))
+        (pages::fold("How each constant is measured", constant_methods(suite.constants)))
+    }
+}
+
+/// The formula and the cells of each constant that was measured.
+fn constant_methods(constants: &MeasuredConstants) -> Markup {
+    html! {
+        ul {
+            @for constant in CONSTANTS {
+                @if let Some(method) = constants.with_method(constant) {
+                    li { "For " (constant.subject) ": " (method) "." }
+                }
+            }
+        }
     }
 }

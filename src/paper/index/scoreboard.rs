@@ -8,8 +8,8 @@ use super::experiments::ClaimResult;
 use super::theorems::{THEOREMS, Theorem};
 use crate::analysis::Verdict;
 use crate::paper::checks::output::CheckResult;
-use crate::paper::constants::{CONSTANTS, MeasuredConstants};
-use crate::report::pages::{self, claims, mathml};
+use crate::paper::constants::MeasuredConstants;
+use crate::report::pages::{claims, mathml};
 use crate::report::typeset::counted;
 
 const HEADINGS: [&str; 5] = [
@@ -128,39 +128,50 @@ impl<'a> TheoremTests<'a> {
     }
 }
 
+/// The scoreboard. It leaves out the row of a theorem that has neither a verdict nor a constant.
 pub(super) fn section(suite: SuiteResults) -> Markup {
-    let rows: Vec<(&Theorem, TheoremTests)> = THEOREMS
-        .iter()
-        .map(|theorem| (theorem, TheoremTests::new(theorem, suite)))
-        .collect();
-    let standings: Vec<Standing> = rows.iter().map(|(_, tests)| tests.standing()).collect();
-    let sources = html! {
+    let mut standings = Vec::new();
+    let mut rows = Vec::new();
+    for theorem in THEOREMS {
+        let tests = TheoremTests::new(theorem, suite);
+        let mut constants = theorem.measured.iter();
+        let is_measured = constants.any(|each| suite.constants.value(each.name).is_some());
+        if is_measured || tests.standing() != Standing::NotRun {
+            rows.push(row(theorem, &tests, suite.constants));
+        }
+        standings.push(tests.standing());
+    }
+    html! {
+        h2 id="scoreboard" { "Scoreboard" }
+        p.found { (summary(&standings)) }
+        @if !rows.is_empty() {
+            table.stacked.theorems {
+                thead { tr { @for heading in HEADINGS { th { (heading) } } } }
+                tbody { @for row in rows { (row) } }
+            }
+            p.terms {
+                "A constant multiplies the formula of its row. A range runs from the least to the \
+                greatest mean over the settings that were run. " a href="#method" { "The method" }
+                " lists what each number and verdict rests on."
+            }
+        }
+    }
+}
+
+/// For each theorem, links to the claims and checks that give its verdict.
+pub(super) fn sources(suite: SuiteResults) -> Markup {
+    html! {
         p {
             "A verdict is the worst of those on the claims and checks below. It speaks of the \
             inputs and algorithms that were run, and is no proof."
         }
-        @for (theorem, tests) in &rows {
+        @for theorem in THEOREMS {
+            @let tests = TheoremTests::new(theorem, suite);
             @if tests.standing() != Standing::NotRun {
                 p.caption { (theorem.name) ", " (theorem.topic) }
                 (tests.links())
             }
         }
-    };
-    html! {
-        h2 id="scoreboard" { "Scoreboard" }
-        p.found {
-            (summary(&standings)) " "
-            small {
-                "A constant multiplies the formula of its row. A range runs from the least to the \
-                greatest mean over the settings that were run."
-            }
-        }
-        table.stacked.theorems {
-            thead { tr { @for heading in HEADINGS { th { (heading) } } } }
-            tbody { @for (theorem, tests) in &rows { (row(theorem, tests, suite.constants)) } }
-        }
-        (pages::fold("What each verdict rests on", sources))
-        (pages::fold("How each constant is measured", methods(suite.constants)))
     }
 }
 
@@ -205,19 +216,6 @@ fn row(theorem: &Theorem, tests: &TheoremTests, constants: &MeasuredConstants) -
                 @for value in measured { (value) }
             }
             td { (tests.verdict()) }
-        }
-    }
-}
-
-/// The formula and the cells of each constant that was measured.
-fn methods(constants: &MeasuredConstants) -> Markup {
-    html! {
-        ul {
-            @for constant in CONSTANTS {
-                @if let Some(method) = constants.with_method(constant) {
-                    li { "For " (constant.subject) ": " (method) "." }
-                }
-            }
         }
     }
 }

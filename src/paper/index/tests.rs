@@ -7,6 +7,7 @@ use super::theorems::THEOREMS;
 use super::*;
 use crate::paper::checks::CHECKS;
 use crate::paper::constants::CONSTANTS;
+use crate::paper::outline::CHAPTERS;
 
 #[test]
 fn every_claim_and_check_on_a_theorem_exists() {
@@ -59,7 +60,12 @@ fn the_page_of_no_experiment_has_no_verdict() {
     let illustrations = numbers.map(|&number| (number, String::new())).collect();
     let page = IndexPage::default().html(&[], &illustrations);
     assert!(page.contains("7 are not run") && !page.contains("badge holds"));
-    assert_eq!(page.matches("Not run.").count(), CHAPTERS.len());
+    assert_eq!(page.matches("<h3>").count(), CHAPTERS.len());
+    for theorem in THEOREMS {
+        for text in [theorem.says, theorem.constant, theorem.constant_origin] {
+            assert!(!mathml::prose(text).0.contains('$'));
+        }
+    }
 }
 
 /// An experiment with one claim: that on the cost of Theorem 1.

@@ -48,7 +48,8 @@ pub(super) const THEOREMS: &[Theorem] = &[
     Theorem {
         name: "Theorem 1",
         topic: "error",
-        says: "RPE's expected error is at most $2 * k_star$.",
+        says: "The algorithm RPE, random probes with elimination, has an expected error of at \
+            most $2 * k_star$.",
         constant: "2",
         constant_origin: "as stated",
         measured: &[constants::RPE_ERROR],
@@ -75,8 +76,8 @@ pub(super) const THEOREMS: &[Theorem] = &[
         name: "Theorem 1",
         topic: "cost",
         says: "RPE takes $O(w * Log(n / w))$ probes on average.",
-        constant: "1.39",
-        constant_origin: "not stated; a sharper count gives $2 * ln(2)$",
+        constant: "not stated",
+        constant_origin: "a sharper count gives $2 * ln(2)$, about 1.39",
         measured: &[constants::RPE_COST],
         claims: &[
             TestingClaim {
@@ -95,10 +96,10 @@ pub(super) const THEOREMS: &[Theorem] = &[
     Theorem {
         name: "Theorem 6",
         topic: "coreset",
-        says: "A coreset of $O(w / eps^2 * Log(n / w) * ln(n / delta))$ points is found with \
-            probability $1 - delta$.",
+        says: "A weighted sample of $O(w / eps^2 * Log(n / w) * ln(n / delta))$ points ranks all \
+            classifiers well, with probability $1 - delta$.",
         constant: "24600",
-        constant_origin: "$6 * 64^2$ from the proof, for large $n$",
+        constant_origin: "from the proof: $6 * 64^2$, for large $n$",
         measured: &[constants::CORESET_SIZE],
         claims: &[
             TestingClaim {
@@ -117,10 +118,10 @@ pub(super) const THEOREMS: &[Theorem] = &[
     Theorem {
         name: "Corollary 7",
         topic: "upper bound",
-        says: "An error of $(1 + eps) * k_star$ takes at most $O(w / eps^2 * Log(n / w) * ln(n))$ \
-            probes, with high probability.",
+        says: "With that sample, an error of $(1 + eps) * k_star$ takes $O(w / eps^2 * Log(n / w) \
+            * ln(n))$ probes, with high probability.",
         constant: "36900",
-        constant_origin: "$9 * 64^2$ from the proof, for large $n$ and a fixed $delta$",
+        constant_origin: "from the proof: $9 * 64^2$, for large $n$ and a fixed $delta$",
         measured: &[constants::CORESET_COST],
         claims: &[
             TestingClaim {
@@ -158,7 +159,7 @@ pub(super) const THEOREMS: &[Theorem] = &[
         says: "An optimal classifier takes $Ω(n)$ probes, for any algorithm that succeeds with a \
             probability over 2/3.",
         constant: "0.015",
-        constant_origin: "$3 / 200$ from the proof",
+        constant_origin: "from the proof: $3 / 200$",
         measured: &[constants::PAIR_SCAN],
         claims: &[TestingClaim {
             experiment: "anomaly-pairs",
@@ -172,8 +173,8 @@ pub(super) const THEOREMS: &[Theorem] = &[
         topic: "lower bound",
         says: "An expected error within a constant times $k_star$ takes $Ω(w * Log(n / ((k_star + \
             1) * w)))$ probes.",
-        constant: "1 if $k_star == 0$",
-        constant_origin: "from the proof; not stated for $k_star > 0$",
+        constant: "not stated",
+        constant_origin: "a counting argument gives 1 on boxes, where $k_star == 0$",
         measured: &[constants::BISECT_COST, constants::PADDED_OPTIMUM],
         claims: &[
             TestingClaim {
@@ -194,7 +195,7 @@ pub(super) const THEOREMS: &[Theorem] = &[
         topic: "lower bound",
         says: "An expected error of $(1 + eps) * k_star$ takes $Ω(w / eps^2)$ probes.",
         constant: "0.00017",
-        constant_origin: "$(1 - 81 * eps^2) / 5832$, for small $eps$",
+        constant_origin: "from the proof: $1 / 5832$, for small $eps$",
         measured: &[constants::SPRT_COST],
         claims: &[TestingClaim {
             experiment: "eps-cost",

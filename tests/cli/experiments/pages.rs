@@ -45,6 +45,7 @@ fn a_page_opens_with_its_worst_claim_and_folds_the_ids_away() {
         "No error",
         "<mfrac",
         "For rpe on boxes with n = 64",
+        "claimed at most ",
         "On second",
         "at most 0.1%",
         "[[sweep]]",
@@ -82,7 +83,8 @@ fn the_index_says_only_what_the_run_has_shown() {
     assert!(!page().contains("The bound is all but attained"));
 
     scratch.run("reproduce rpe-tight --set trials=3").ok();
-    assert!(page().contains("1 is inconclusive") && !page().contains(FINDING));
+    assert_in_order(&page(), &["1 is inconclusive", "Refuted or inconclusive"]);
+    assert!(!page().contains(FINDING));
 
     // Another algorithm keeps the ratio under 2, which says nothing of RPE.
     scratch.run("reproduce rpe-tight --set algorithm=probe-all --set trials=500");
@@ -90,7 +92,7 @@ fn the_index_says_only_what_the_run_has_shown() {
         &page(),
         &["may no longer fit", "7 are not run", "as changed by"],
     );
-    assert!(!page().contains(FINDING) && !page().contains("RPE on the input of Figure 4"));
+    assert!(!page().contains(FINDING) && !page().contains("RPE on the hard input of Figure 4"));
 }
 
 #[test]
