@@ -3,6 +3,7 @@
 import csv
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,7 @@ def visit(browser, path, width):
 @pytest.mark.parametrize("width", [360, 1280])
 def test_the_index_has_every_verdict_and_figure(browser, width):
     page = visit(browser, SUITE / "index.html", width)
-    text = page.inner_text("body")
+    text = " ".join(page.inner_text("body").split())
     claims = [
         row
         for path in SUITE.glob("*/claims.csv")
@@ -60,6 +61,27 @@ def test_the_index_has_every_verdict_and_figure(browser, width):
             assert page.locator(link).count() == 1
         else:
             visit(browser, SUITE / link, width).close()
+
+
+def test_the_first_screen_has_both_plots_and_the_second_the_scoreboard(browser):
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.goto((SUITE / "index.html").as_uri())
+    plots = [plot.bounding_box() for plot in page.locator(".headlines svg").all()]
+    assert len(plots) == 2 and all(box["y"] + box["height"] <= 900 for box in plots)
+    board = page.locator("table.theorems").bounding_box()
+    assert board["y"] + board["height"] <= 1800
+    assert page.locator("table.theorems .badge").all_inner_texts() == ["holds"] * 7
+
+
+def test_cell_ids_are_folded_away_on_screen_and_shown_on_paper(browser, tmp_path):
+    page = visit(browser, SUITE / "index.html", 1280)
+    rows = csv.DictReader((SUITE / "rpe-cost/claims.csv").read_text().splitlines())
+    folded = [row["cell"] for row in rows if row["cell"]] + ["0.1%", "lemma-23"]
+    page.pdf(path=tmp_path / "index.pdf")
+    printed = subprocess.check_output(["pdftotext", tmp_path / "index.pdf", "-"], text=True)
+    shown = page.inner_text("body")
+    for text in folded:
+        assert text in printed and text not in shown
 
 
 def test_a_users_text_stays_text(browser, monoprobe, tmp_path):
