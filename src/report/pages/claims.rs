@@ -121,7 +121,9 @@ fn measured(finding: &ClaimFinding) -> Markup {
 fn invariant_measured(finding: &ClaimFinding) -> Markup {
     html! {
         @match (finding.verdict, finding.trial) {
-            (Verdict::Holds, _) => { "true in " strong { "all " (counted(finding.trials, "trial")) } }
+            (Verdict::Holds, _) => {
+                "true in " strong { "all " (counted(finding.trials, "trial")) }
+            }
             (Verdict::Refuted, Some(trial)) => { strong { "false" } " in trial " (trial) }
             (_, Some(trial)) => { strong { "undefined" } " in trial " (trial) }
             (_, None) => "not decided",
