@@ -34,11 +34,12 @@ impl Formula {
         self.evaluate_number(&self.root, value_of)
     }
 
-    /// The value of a part of the formula, which must be a number.
+    /// The value of a part of the formula, which must be a number. `value_of` is not generic, so
+    /// that the recursion is compiled once for each arithmetic, and not for each caller.
     pub(super) fn evaluate_number<'a, N: Arithmetic + From<&'a Literal>>(
         &'a self,
         expr: &'a Expr,
-        value_of: &impl Fn(usize) -> Operand<'a, N>,
+        value_of: &dyn Fn(usize) -> Operand<'a, N>,
     ) -> Result<N, FormulaError> {
         match self.evaluate_operand(expr, value_of)? {
             Operand::Number(number) => Ok(number),
@@ -50,7 +51,7 @@ impl Formula {
     fn evaluate_operand<'a, N: Arithmetic + From<&'a Literal>>(
         &'a self,
         expr: &'a Expr,
-        value_of: &impl Fn(usize) -> Operand<'a, N>,
+        value_of: &dyn Fn(usize) -> Operand<'a, N>,
     ) -> Result<Operand<'a, N>, FormulaError> {
         let number = match expr {
             Expr::Number(literal, _) => N::from(literal.as_ref()),
