@@ -134,32 +134,6 @@ impl ChainLabels {
         Label::from(is_positive)
     }
 
-    /// Fills `labels` with those from `first_rank` up. All their ranks must lie at one location,
-    /// and they are at most [`Permutation::BATCH`].
-    pub(super) fn fill_from(&self, first_rank: u64, labels: &mut [Label]) {
-        let LabelRule::Shuffled {
-            sizes,
-            below,
-            order,
-        } = &self.0
-        else {
-            for (rank, label) in (first_rank..).zip(labels) {
-                *label = self.label_at(rank);
-            }
-            return;
-        };
-        let j = sizes.location_of(first_rank);
-        let positives = below[j as usize + 1] - below[j as usize];
-        let first_index = first_rank - sizes.start(j);
-        let mut positions: [u64; Permutation::BATCH] =
-            std::array::from_fn(|i| first_index + i as u64);
-        let shuffle = order.variant(j).with_len(sizes.size(j));
-        shuffle.apply_to_batch(&mut positions[..labels.len()]);
-        for (label, position) in labels.iter_mut().zip(positions) {
-            *label = Label::from(position < positives);
-        }
-    }
-
     /// The number of positives among the lowest `count` elements. For shuffled labels, `count` may
     /// not split a location.
     fn positives_below(&self, count: u64) -> u64 {

@@ -24,9 +24,6 @@ impl Permutation {
     /// How often each half is mixed into the other. Four single rounds make a strong pseudo-random
     /// permutation (Luby and Rackoff); two more are a margin for narrow halves.
     const DOUBLE_ROUNDS: u64 = 3;
-    /// The most indices that [`apply_to_batch`](Self::apply_to_batch) takes. The number is a rough
-    /// choice, which affects only the time.
-    pub(crate) const BATCH: usize = 32;
 
     /// A random permutation of `0..len`. It takes one draw from `rng`.
     pub(crate) fn new(len: u64, rng: &mut Random) -> Self {
@@ -53,52 +50,27 @@ impl Permutation {
     #[inline]
     pub(crate) fn at(self, mut index: u64) -> u64 {
         debug_assert!(index < self.len);
+        let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
+        let low_bits = bits / 2;
+        let high_bits = bits - low_bits;
+        // `mix` is a hash of 64 bits.
+        // The round function: `output_bits` pseudo-random bits from the key, the round and one
+        // half.
+        let round = |round_index: u64, half: u64, output_bits: u32| {
+            mix(self.key ^ (round_index << 32 | half)) >> (u64::BITS - output_bits)
+        };
         loop {
-            index = self.apply_network(index);
+            let mut high = index >> low_bits;
+            let mut low = index & ((1 << low_bits) - 1);
+            for pass in 0..Self::DOUBLE_ROUNDS {
+                high ^= round(2 * pass, low, high_bits);
+                low ^= round(2 * pass + 1, high, low_bits);
+            }
+            index = high << low_bits | low;
             if index < self.len {
                 return index;
             }
         }
-    }
-
-    /// Replaces each of at most [`BATCH`](Self::BATCH) indices by its image. That is several times
-    /// quicker than [`at`](Self::at), since the processor can work on several indices at once.
-    pub(crate) fn apply_to_batch(self, indices: &mut [u64]) {
-        // The first `pending_len` of `pending` are the positions that need the network again.
-        let mut pending: [usize; Self::BATCH] = std::array::from_fn(|position| position);
-        let mut pending_len = indices.len();
-        while pending_len > 0 {
-            for &position in &pending[..pending_len] {
-                indices[position] = self.apply_network(indices[position]);
-            }
-            // Keep the positions whose values are out of range, without a branch to mispredict.
-            let mut kept = 0;
-            for i in 0..pending_len {
-                pending[kept] = pending[i];
-                kept += usize::from(indices[pending[i]] >= self.len);
-            }
-            pending_len = kept;
-        }
-    }
-
-    /// One pass through the Feistel network. The result may be `len` or more.
-    #[inline(always)]
-    fn apply_network(self, index: u64) -> u64 {
-        let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
-        let low_bits = bits / 2;
-        let high_bits = bits - low_bits;
-        // The round function: `output_bits` pseudo-random bits from the key, the round and one
-        // half. `mix` is a hash of 64 bits.
-        let round = |round_index: u64, half: u64, output_bits: u32| {
-            mix(self.key ^ (round_index << 32 | half)) >> (u64::BITS - output_bits)
-        };
-        let mut high = index >> low_bits;
-        let mut low = index & ((1 << low_bits) - 1);
-        for pass in 0..Self::DOUBLE_ROUNDS {
-            high ^= round(2 * pass, low, high_bits);
-            low ^= round(2 * pass + 1, high, low_bits);
-        }
-        high << low_bits | low
     }
 }
 

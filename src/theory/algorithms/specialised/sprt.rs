@@ -107,10 +107,12 @@ impl SequentialTest {
             return Ok(rng.chance(0.5));
         }
         let mut lead = 0i64;
-        oracle.probe_upwards(location, |label| {
-            lead += i64::from(label.sign());
-            lead.unsigned_abs() < b
-        })?;
+        for rank in 0..location.len() {
+            lead += i64::from(oracle.probe(location.element(rank))?.sign());
+            if lead.unsigned_abs() == b {
+                break;
+            }
+        }
         Ok(lead > 0)
     }
 

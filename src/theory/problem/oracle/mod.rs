@@ -16,7 +16,7 @@ use super::geometry::chain::{ChainLayout, ChainSpan};
 use super::instance::InstanceLabels;
 use super::{Chain, ChainLabels, Chains, Geometry, Instance, Label};
 use crate::error::Result;
-use crate::theory::random::{Permutation, Random};
+use crate::theory::random::Random;
 
 /// Reveals labels, and counts the distinct elements revealed. A repeated probe is free.
 ///
@@ -185,51 +185,6 @@ impl<'a> Oracle<'a> {
         };
         self.ledger.record(element, label);
         Ok(label)
-    }
-
-    /// Probes the elements of a chain from the bottom up, and gives each label to `wants_more`,
-    /// until that returns `false` or the chain ends.
-    ///
-    /// This is a loop over [`probe`](Self::probe), but is quicker on a chain of one location. Its
-    /// labels are worked out in batches. Those that are not asked for are neither shown nor paid.
-    #[inline]
-    pub(crate) fn probe_upwards(
-        &mut self,
-        chain: Chain,
-        mut wants_more: impl FnMut(Label) -> bool,
-    ) -> Result<()> {
-        let (labels, span) = match (&self.source, chain.0) {
-            (LabelSource::Chains { labels, .. }, ChainLayout::Implicit(span))
-                if span.sizes.count() == 1 =>
-            {
-                (&labels[span.index], span)
-            }
-            _ => {
-                let mut rank = 0;
-                while rank < chain.len() && wants_more(self.probe(chain.element(rank))?) {
-                    rank += 1;
-                }
-                return Ok(());
-            }
-        };
-        let mut batch = [Label::Negative; Permutation::BATCH];
-        let mut rank = 0;
-        while rank < span.len {
-            // Batches start small, so that a short scan wastes little.
-            let size = (rank + 2)
-                .min(Permutation::BATCH as u64)
-                .min(span.len - rank);
-            let batch = &mut batch[..size as usize];
-            labels.fill_from(rank, batch);
-            for &label in batch.iter() {
-                self.ledger.record(span.start + rank, label);
-                if !wants_more(label) {
-                    return Ok(());
-                }
-                rank += 1;
-            }
-        }
-        Ok(())
     }
 
     /// The label of an element from any source, without recording a probe.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::testing::assert_same_law;
-use crate::theory::problem::{LocationSizes, any_chains};
+use crate::theory::problem::LocationSizes;
 
 fn location(len: u64, positives: u64) -> Instance {
     let labels = vec![ChainLabels::shuffled(
@@ -22,32 +22,6 @@ fn a_repeated_probe_is_free_and_a_missing_element_is_an_error() {
         assert_eq!((labels[0], labels[1]), (labels[2], labels[4]));
         assert!(oracle.probe(5).is_err() && oracle.probe(u64::MAX).is_err());
         assert_eq!(oracle.cost(), 3);
-    }
-}
-
-#[test]
-fn probing_upwards_shows_and_costs_what_single_probes_do() {
-    let mut rng = Random::new(0);
-    let mut instances = vec![location(70, 30), location(10_000_000_000_000, 1 << 42)];
-    instances.push(instances[0].materialised().unwrap());
-    instances.extend((0..50).map(|_| any_chains(&mut rng)));
-    for instance in &instances {
-        for wanted in [1, 2, 5, 100] {
-            let (mut fast, mut plain) = (Oracle::new(instance), Oracle::new(instance));
-            for chain in instance.geometry().chains() {
-                let mut seen = Vec::new();
-                let wants_more = |label| {
-                    seen.push(label);
-                    seen.len() < wanted
-                };
-                fast.probe_upwards(chain, wants_more).unwrap();
-                let expected: Vec<Label> = (0..chain.len().min(wanted as u64))
-                    .map(|rank| plain.probe(chain.element(rank)).unwrap())
-                    .collect();
-                assert_eq!(seen, expected);
-            }
-            assert_eq!(fast.cost(), plain.cost());
-        }
     }
 }
 
