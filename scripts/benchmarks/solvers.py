@@ -52,7 +52,8 @@ def compare(task: str, name: str, X: Floats, y: Ints, may_stop: bool = True) -> 
     was_stopped = not theirs.output
     require(was_stopped or theirs.output == ours.output, f"the peer has another {task} on {name}")
     comparison = Comparison(name, ours.seconds, theirs.seconds / ours.seconds, was_stopped)
-    print(f"{task} on {name}: {ours}; the peer takes {comparison.peer_time()}", file=sys.stderr)
+    outcome = f"{ours}; the peer takes {comparison.peer_time()}"
+    print(f"{task} on {name}, d = {X.shape[1]}: {outcome}", file=sys.stderr)
     return comparison
 
 
