@@ -108,8 +108,8 @@ fn hardest_table(
     let prices = column_texts(listed.iter().map(|input| &input.price));
 
     let (loss, remark) = match goal {
-        Goal::Success { .. } => ("a failure", "may never fail"),
-        Goal::ExpectedRatio(_) => ("an error", "must always be optimal"),
+        Goal::Success { .. } => ("a failure", "no failure is allowed"),
+        Goal::ExpectedRatio(_) => ("an error", "only an optimal answer is allowed"),
     };
     let mut rows = vec![
         ["input", "k*", "prior", "price"]
@@ -124,7 +124,7 @@ fn hardest_table(
         let k_star = input.instance.k_star().to_string();
         let mut row = vec![name, k_star, priors[i].clone(), prices[i].clone()];
         if input.allows_no_loss && !input.price.is_zero() {
-            row.push(format!("or more: the answer {remark}"));
+            row.push(format!("or more, since {remark}"));
         }
         rows.push(row);
     }
