@@ -144,6 +144,17 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{plural_ending}")
 }
 
+/// A count and its noun as [`counted`] gives them, but with a comma after each thousand.
+pub(crate) fn counted_for_reading(count: u64, noun: &str) -> String {
+    let mut text = counted(count, noun);
+    let mut group_start = count.to_string().len();
+    while group_start > 3 {
+        group_start -= 3;
+        text.insert(group_start, ',');
+    }
+    text
+}
+
 /// A phrase such as `5 of 7 claims hold` or `1 of 1 claim holds`, from a noun and the two forms of
 /// a verb.
 pub(crate) fn part_of_whole(
@@ -236,6 +247,15 @@ pub(crate) fn formula(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn large_counts_get_commas() {
+        let texts = [1, 999, 1000, 2_098_401].map(|count| counted_for_reading(count, "trial"));
+        assert_eq!(
+            texts,
+            ["1 trial", "999 trials", "1,000 trials", "2,098,401 trials"]
+        );
+    }
 
     #[test]
     fn a_lower_bound_is_never_rounded_up() {

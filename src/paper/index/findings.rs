@@ -33,8 +33,8 @@ pub(super) const FINDINGS: &[Finding] = &[
     Finding {
         experiment: "rpe-cost",
         text: "On monotone inputs, the paper's algorithm RPE takes {rpe-cost} times $w * Log(n / \
-            w)$ probes. That is close to the best possible: the lower bound is 1 times that \
-            formula, and binary search takes {bisect-cost} times.",
+            w)$ probes. That is close to the best possible: that formula is also a lower bound, \
+            and binary search takes {bisect-cost} times it.",
     },
     Finding {
         experiment: "rpe-noise",
@@ -82,8 +82,8 @@ pub(super) const FINDINGS: &[Finding] = &[
     Finding {
         experiment: "eps-cost",
         text: "On the paper's hard inputs the cost grows as $w / eps^2$, but the constants lie \
-            far apart. The paper's algorithm has {bernoulli-coreset}, the optimal one has \
-            {sprt-cost}, and the paper's lower bound has 0.00017.",
+            far apart. The constant is {bernoulli-coreset} for the paper's algorithm, {sprt-cost} \
+            for the optimal one, and 0.00017 in the paper's lower bound.",
     },
     Finding {
         experiment: "eps-budget",

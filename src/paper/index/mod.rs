@@ -32,7 +32,7 @@ use crate::report::Report;
 use crate::report::charts::image;
 use crate::report::pages::{self, claims, mathml, notices};
 use crate::report::text::verdicts::VerdictCounts;
-use crate::report::typeset::counted;
+use crate::report::typeset::counted_for_reading;
 
 /// The experiments whose headline figures open the page, each with the question that it answers.
 const HEADLINES: [(&str, &str); 2] = [
@@ -169,7 +169,7 @@ impl IndexPage {
         html! {
             header {
                 p.eyebrow {
-                    "Yufei Tao's paper, tested in " (counted(self.trial_count, "trial"))
+                    "Yufei Tao's paper, tested in " (counted_for_reading(self.trial_count, "trial"))
                     @if !self.is_changed() {
                         @for argument in &self.overrides { ", " code { (argument) } }
                     }

@@ -35,7 +35,8 @@ pub(super) fn line_style(RGBColor(red, green, blue): RGBColor, style: &Style) ->
 pub(super) fn add_notes(plot: &Plot, text: &mut TitleAndNotes) {
     let laws: Vec<PowerLaw> = plot.fits.iter().filter_map(|fit| fit.law.ok()).collect();
     if !laws.is_empty() {
-        let mut note = "a pale line is the fitted power law, a constant times a power of x".to_owned();
+        let mut note =
+            "a pale line is the fitted power law, a constant times a power of x".to_owned();
         if plot.figure.look.ranges.iter().any(Option::is_some) {
             note += ", through the points beyond the axes' ends too";
         }
