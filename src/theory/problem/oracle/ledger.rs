@@ -39,6 +39,10 @@ impl Ledger {
     /// repeats only once. Both constants are rough choices, which affect only time and memory.
     const SPARE_ENTRIES: usize = 1 << 24;
 
+    /// The longest log whose repeats are found by hashing. Its sets of bits take 4 MiB. Larger ones
+    /// miss the cache for each element, and a sort is then quicker.
+    const MAX_HASHED_ENTRIES: usize = 1 << 20;
+
     /// A ledger that also keeps the order, and the repeats.
     #[cfg(feature = "harness")]
     pub(super) fn with_history() -> Self {
@@ -96,8 +100,12 @@ impl Ledger {
         if self.may_repeat {
             if BitSet::is_compact(self.ceiling, self.log.len() as u64) {
                 drop_repeats_by_bits(&mut self.log, self.ceiling);
-            } else {
+            } else if self.log.len() <= Self::MAX_HASHED_ENTRIES {
                 drop_repeats_by_hashing(&mut self.log);
+            } else {
+                // The stable sort merges sorted runs, and samples arrive sorted.
+                self.log.sort();
+                self.log.dedup();
             }
             self.may_repeat = false;
         }
@@ -149,6 +157,16 @@ mod tests {
 
     use super::*;
     use crate::testing::cases;
+
+    #[test]
+    fn a_log_too_long_for_hashing_loses_its_repeats() {
+        let distinct = Ledger::MAX_HASHED_ENTRIES as u64;
+        let mut ledger = Ledger::default();
+        for index in (0..distinct).chain(0..10) {
+            ledger.record(1000 * index, Label::Negative);
+        }
+        assert_eq!(ledger.elements().len() as u64, distinct);
+    }
 
     proptest! {
         #![proptest_config(cases(3000))]
