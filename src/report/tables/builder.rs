@@ -59,12 +59,12 @@ impl TableBuilder {
 
     /// Adds a column of floats.
     pub(super) fn add_reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
-        self.add_numbers::<Float64Type>(name, reals, |x| x);
+        self.add_numbers::<Float64Type>(name, Vec::from_iter(reals), |x| x);
     }
 
     /// Adds a column of integers, which are given as whole floats up to 2⁵³.
     pub(super) fn add_counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
-        self.add_numbers::<Int64Type>(name, counts, |x| x as i64);
+        self.add_numbers::<Int64Type>(name, Vec::from_iter(counts), |x| x as i64);
     }
 
     /// Adds a numeric column of type `T`. polars takes over the vector as it is, which is far
@@ -72,11 +72,9 @@ impl TableBuilder {
     fn add_numbers<T: PolarsNumericType>(
         &mut self,
         name: &str,
-        numbers: impl IntoIterator<Item = f64>,
-        convert: impl Fn(f64) -> T::Native,
+        floats: Vec<f64>,
+        convert: fn(f64) -> T::Native,
     ) {
-        let floats = Vec::from_iter(numbers);
-
         // A column with nulls has a bit mask of the rows that are not null.
         let validity = if floats.iter().any(|x| x.is_nan()) {
             Some(floats.iter().map(|x| !x.is_nan()).collect())
