@@ -51,3 +51,42 @@ impl CountedLocations {
         &mut self.records[position].1
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+    use crate::theory::problem::{Draws, LabelCounts};
+    use crate::theory::random::Random;
+
+    proptest! {
+        #![proptest_config(cases(200))]
+
+        /// The record of location `key` has `2^key` elements, so its cost tells which it is.
+        #[test]
+        fn agrees_with_a_set_of_the_locations(keys in prop::collection::vec(0..5u64, 0..30)) {
+            let mut rng = Random::new(0);
+            let mut locations = CountedLocations::default();
+            let mut naive = BTreeSet::new();
+            for key in keys {
+                let mut is_created = false;
+                let record = locations.get_or_insert_with(key, || {
+                    is_created = true;
+                    let labels = LabelCounts { negatives: 1 << key, positives: 0 };
+                    CountedLocation::new(labels, &mut rng)
+                });
+                prop_assert_eq!(record.draw(Draws::All, &mut rng).total(), 1 << key);
+                prop_assert_eq!(is_created, naive.insert(key));
+            }
+            for key in 0..5 {
+                let cost = locations.get(key).map(CountedLocation::cost);
+                prop_assert_eq!(cost, naive.contains(&key).then_some(1 << key));
+            }
+            prop_assert_eq!(locations.cost(), naive.iter().map(|key| 1 << key).sum::<u64>());
+        }
+    }
+}
