@@ -71,19 +71,21 @@ pub(super) const RPE_ERROR: Constant = Constant {
     unit: "k_star",
 };
 
+// Only runs with the proof's sample sizes count. Smaller samples recurse through more levels, so
+// dividing their cost by `scale` would overstate the constant by up to two thirds.
 pub(super) const CORESET_COST: Constant = Constant {
     name: "coreset-cost",
-    subject: "the coreset on long boxes, scaled to the proof's sample sizes",
+    subject: "the coreset on boxes of tens of millions (more on longer ones)",
     experiment: "coreset-cost",
     algorithm_and_family: ["coreset", "boxes"],
-    condition: "n / w >= 1e7",
-    formula: "probes / (scale * w / eps^2 * Log(n / w) * ln(n))",
+    condition: "n / w >= 1e7 and n / w < 1e8 and scale == 1",
+    formula: "probes / (w / eps^2 * Log(n / w) * ln(n))",
     unit: "w / eps^2 * Log(n / w) * ln(n)",
 };
 
 pub(super) const CORESET_SIZE: Constant = Constant {
     name: "coreset-size",
-    formula: "coreset_size / (scale * w / eps^2 * Log(n / w) * ln(n / delta))",
+    formula: "coreset_size / (w / eps^2 * Log(n / w) * ln(n / delta))",
     unit: "w / eps^2 * Log(n / w) * ln(n / delta)",
     ..CORESET_COST
 };
@@ -110,7 +112,7 @@ pub(super) const BLOCK_SEARCH: Constant = Constant {
 
 pub(super) const PADDED_OPTIMUM: Constant = Constant {
     name: "padded-optimum",
-    subject: "the optimal algorithm on a small padded box",
+    subject: "the optimum on a small padded box, for a goal on average over its inputs",
     algorithm_and_family: ["optimal", "padded-boxes"],
     condition: "algorithm == 'optimal'",
     ..BLOCK_SEARCH

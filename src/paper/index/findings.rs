@@ -64,7 +64,8 @@ pub(super) const FINDINGS: &[Finding] = &[
     },
     Finding {
         experiment: "coreset-scale",
-        text: "On noisy chains, a thousandth of the proof's samples is enough for the coreset.",
+        text: "On chains with 20% noise and an $eps$ of 0.5 or 1, a thousandth of the proof's \
+            samples is enough for the coreset.",
     },
     Finding {
         experiment: "anomaly-pairs",
@@ -75,15 +76,16 @@ pub(super) const FINDINGS: &[Finding] = &[
     Finding {
         experiment: "padded-boxes",
         text: "The bound is all but attained: on boxes, binary search comes within 0.1 probes of \
-            $Log(n / w)$ for each chain. If only the expected error must be within $2 * k_star$, \
-            the optimum on a small padded box is {padded-optimum} times $w * Log(n / ((k_star + \
-            1) * w))$.",
+            $Log(n / w)$ for each chain. If the error need only be within $2 * k_star$ on average \
+            over the inputs, the optimum on a small padded box is {padded-optimum} times $w * \
+            Log(n / ((k_star + 1) * w))$.",
     },
     Finding {
         experiment: "eps-cost",
         text: "On the paper's hard inputs the cost grows as $w / eps^2$, but the constants lie \
-            far apart. The constant is {bernoulli-coreset} for the paper's algorithm, {sprt-cost} \
-            for the optimal one, and 0.00017 in the paper's lower bound.",
+            far apart. With $n / w == 1e13$, the constant is {bernoulli-coreset} for the paper's \
+            algorithm, {sprt-cost} for the optimal one, and 0.000033 to 0.00017 in the \
+            paper's lower bound.",
     },
     Finding {
         experiment: "eps-budget",

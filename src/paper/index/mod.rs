@@ -124,7 +124,8 @@ impl IndexPage {
             })
         })?;
         let change_note = format!("Run with {}.", self.overrides.join(" "));
-        let warning = self.is_changed().then_some(change_note);
+        // Even a change of `trials` is noted, since the table shows no interval.
+        let warning = (!self.overrides.is_empty()).then_some(change_note);
         table1::write_csv(&paper.join("table-1.csv"), &self.constants)?;
         table1::write_latex(&paper.join("table-1.tex"), &self.constants, warning)?;
         files::write(&root.join("index.html"), self.html(checks, &svgs))

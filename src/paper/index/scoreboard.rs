@@ -24,16 +24,19 @@ const HEADINGS: [&str; 5] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Standing {
     Judged(Verdict),
+    /// A claim is refuted, but `--set` may have taken its runs outside the theorem's conditions.
+    NotJudged,
     /// Some of its claims were not run, and the others hold.
     PartlyRun,
     NotRun,
 }
 
 impl Standing {
-    const ALL: [Self; 5] = [
+    const ALL: [Self; 6] = [
         Self::Judged(Verdict::Holds),
         Self::Judged(Verdict::Inconclusive),
         Self::Judged(Verdict::Refuted),
+        Self::NotJudged,
         Self::PartlyRun,
         Self::NotRun,
     ];
@@ -41,6 +44,7 @@ impl Standing {
     fn name(self) -> &'static str {
         match self {
             Self::Judged(verdict) => verdict.name(),
+            Self::NotJudged => "not judged",
             Self::PartlyRun => "partly run",
             Self::NotRun => "not run",
         }
@@ -88,6 +92,7 @@ impl<'a> TheoremTests<'a> {
         match self.claims.iter().map(|claim| claim.verdict).max() {
             None => Standing::NotRun,
             Some(Verdict::Holds) if !self.has_all_claims => Standing::PartlyRun,
+            Some(Verdict::Refuted) if self.is_changed => Standing::NotJudged,
             Some(verdict) => Standing::Judged(verdict),
         }
     }
@@ -96,7 +101,14 @@ impl<'a> TheoremTests<'a> {
     fn verdict(&self) -> Markup {
         let standing = self.standing();
         let Standing::Judged(verdict) = standing else {
-            return html! { span.badge { (standing.name()) } };
+            return html! {
+                span.badge { (standing.name()) }
+                @if standing == Standing::NotJudged {
+                    small {
+                        "a claim is refuted, but " code { "--set" } " may have left its conditions"
+                    }
+                }
+            };
         };
         let is_approximate =
             |claim: &&ClaimResult| claim.verdict == verdict && claim.is_approximate;

@@ -97,7 +97,7 @@ pub(super) const THEOREMS: &[Theorem] = &[
         name: "Theorem 6",
         topic: "coreset",
         says: "A weighted sample of $O(w / eps^2 * Log(n / w) * ln(n / delta))$ points ranks all \
-            classifiers well, with probability $1 - delta$.",
+            monotone classifiers well, with probability $1 - delta$.",
         constant: "24600",
         constant_origin: "from the proof: $6 * 64^2$, for large $n$",
         measured: &[constants::CORESET_SIZE],
@@ -156,8 +156,8 @@ pub(super) const THEOREMS: &[Theorem] = &[
     Theorem {
         name: "Theorem 10",
         topic: "lower bound",
-        says: "An optimal classifier takes $Ω(n)$ probes, for any algorithm that succeeds with a \
-            probability over 2/3.",
+        says: "An optimal classifier takes $Ω(n)$ probes on average, for any algorithm that \
+            succeeds with a probability over 2/3.",
         constant: "0.015",
         constant_origin: "from the proof: $3 / 200$",
         measured: &[constants::PAIR_SCAN],
@@ -172,7 +172,7 @@ pub(super) const THEOREMS: &[Theorem] = &[
         name: "Theorem 13",
         topic: "lower bound",
         says: "An expected error within a constant times $k_star$ takes $Ω(w * Log(n / ((k_star + \
-            1) * w)))$ probes.",
+            1) * w)))$ probes on average.",
         constant: "not stated",
         constant_origin: "a counting argument gives 1 on boxes, where $k_star == 0$",
         measured: &[constants::BISECT_COST, constants::PADDED_OPTIMUM],
@@ -193,7 +193,8 @@ pub(super) const THEOREMS: &[Theorem] = &[
     Theorem {
         name: "Theorem 14",
         topic: "lower bound",
-        says: "An expected error of $(1 + eps) * k_star$ takes $Ω(w / eps^2)$ probes.",
+        says: "An expected error of $(1 + eps) * k_star$ takes $Ω(w / eps^2)$ probes on average, \
+            if $eps <= 0.1$ and $n >= w / eps^2 * ln(n)$.",
         constant: "0.00017",
         constant_origin: "from the proof: $1 / 5832$, for small $eps$",
         measured: &[constants::SPRT_COST],

@@ -96,6 +96,18 @@ fn the_index_says_only_what_the_run_has_shown() {
 }
 
 #[test]
+fn a_run_outside_its_conditions_refutes_no_theorem() {
+    let scratch = Scratch::new();
+    let command = "reproduce coreset-guarantee --set scale=1e-6 --set trials=60";
+    scratch.run(command).assert_exit(1, &[]);
+    assert!(
+        scratch
+            .text("results/index.html")
+            .contains("2 are not judged")
+    );
+}
+
+#[test]
 fn the_index_opens_with_a_headline_figure_and_table_1_is_in_words() {
     let scratch = Scratch::new();
     scratch.run("reproduce rpe-cost --set trials=2").ok();
@@ -104,6 +116,11 @@ fn the_index_opens_with_a_headline_figure_and_table_1_is_in_words() {
     assert_eq!(top.matches("<svg").count(), 1);
     assert!(page.contains("algorithm = 'rpe'") && !unfolded(&page).contains("algorithm = 'rpe'"));
 
+    assert!(
+        scratch
+            .text("results/paper/table-1.tex")
+            .contains("Run with")
+    );
     let row = &scratch.csv("results/paper/table-1.csv")[2];
     assert!(row["measured"].ends_with("cells of rpe-cost with algorithm = 'rpe'"));
     assert!(row["in_words"].starts_with("RPE on boxes: "));
