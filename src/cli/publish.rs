@@ -76,8 +76,8 @@ fn print_results(folder: &Folder, text: &str) -> Result<()> {
 /// Publishes trials that other processes have run. Unless it `allows_missing` trials, it fails if
 /// the folder lacks some of its last stage, and says which.
 ///
-/// It first warns of renamed columns, as a run in this process would have done. An algorithm's own column is *renamed* to `extras.NAME` if a key
-/// of the config has its name.
+/// It first warns of renamed columns, as a run in this process would have done. An algorithm's own
+/// column is *renamed* to `extras.NAME` if a key of the config has its name.
 pub(super) fn publish_stored(
     folder: &Folder,
     plan: &Plan,

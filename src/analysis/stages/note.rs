@@ -1,8 +1,8 @@
 //! The stage that a folder has reached, without reading its rows.
 //!
-//! Only the rows can decide which cells go on after a stage. So a command that has decided it leaves
-//! a *note* in the folder, by which `status`, a dry run and a shard know the current stage. A note
-//! only saves time: every report decides the stages anew from the rows, and replaces it.
+//! Only the rows can decide which cells go on after a stage. So a command that has decided it
+//! leaves a *note* in the folder, by which `status`, a dry run and a shard know the current stage.
+//! A note only saves time: every report decides the stages anew from the rows, and replaces it.
 
 use serde::{Deserialize, Serialize};
 
@@ -116,7 +116,8 @@ impl Stages {
 }
 
 impl StageNote {
-    /// The folder's note on a plan. `None` if there is none, or if it does not fit the plan's cells.
+    /// The folder's note on a plan. `None` if there is none, or if it does not fit the plan's
+    /// cells.
     fn read(folder: &Folder, plan: &Plan) -> Option<Self> {
         if !plan.has_stages() {
             return None;

@@ -16,8 +16,8 @@ use crate::plan::formula::{ComputedValue, FloatInterval};
 /// little above 7. This is a rough choice, well above the rounding of a float.
 const RANK_TOLERANCE: f64 = 1e-12;
 
-/// The most by which a rank is lowered. Among 10¹⁰ values, [`RANK_TOLERANCE`] alone would change the
-/// rank for a level such as 0.999. The rounding of a rank of 10¹¹ is a tenth of this.
+/// The most by which a rank is lowered. Among 10¹⁰ values, [`RANK_TOLERANCE`] alone would change
+/// the rank for a level such as 0.999. The rounding of a rank of 10¹¹ is a tenth of this.
 const MAX_RANK_LOWERING: f64 = 1e-4;
 
 /// Estimates the least value that a fraction `level` of the values do not exceed. `compute` gives

@@ -153,8 +153,8 @@ impl<'a> Posterior<'a> {
 
     /// For each location, the entropy of its mean rate less the mean of its entropies.
     ///
-    /// Both are taken relative to the likeliest world. So the result is exactly 0 where all possible
-    /// worlds agree, and stays precise when the other worlds have become very unlikely.
+    /// Both are taken relative to the likeliest world. So the result is exactly 0 where all
+    /// possible worlds agree, and stays precise when the other worlds have become very unlikely.
     pub(super) fn informations(&self) -> Vec<f64> {
         let likeliest = self.likeliest;
         let locations = likeliest.rates.len();

@@ -64,9 +64,10 @@ impl TrialColumn {
         }
     }
 
-    /// The column that a table's heading, or a name in a formula, stands for in rows that have these
-    /// `extras`. `names` translates the heading of an extra column into the algorithm's name for it.
-    /// The two differ if a key of the config has that name too: the heading is then `extras.NAME`.
+    /// The column that a table's heading, or a name in a formula, stands for in rows that have
+    /// these `extras`. `names` translates the heading of an extra column into the algorithm's name
+    /// for it. The two differ if a key of the config has that name too: the heading is then
+    /// `extras.NAME`.
     pub(crate) fn find(heading: &str, extras: &[String], names: &ExtraNames) -> Option<Self> {
         if let Some(column) = Self::named(heading) {
             return Some(column);

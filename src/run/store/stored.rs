@@ -58,8 +58,8 @@ impl<'a> WantedTrials<'a> {
         self.cell_by_id.get(id).copied()
     }
 
-    /// Whether a part must be verified. For the whole plan every part must be, so that any damage is
-    /// seen. For a smaller share, a part is passed over if its index lists no wanted trial.
+    /// Whether a part must be verified. For the whole plan every part must be, so that any damage
+    /// is seen. For a smaller share, a part is passed over if its index lists no wanted trial.
     pub(super) fn needs_part(&self, path: &Path) -> bool {
         if self.is_whole_plan {
             return true;

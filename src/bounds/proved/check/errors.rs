@@ -67,7 +67,8 @@ impl WorldErrors {
             variance += variances[j];
         }
 
-        // Sum outwards from the best threshold, so that a small regret is as precise as a large one.
+        // Sum outwards from the best threshold, so that a small regret is as precise as a large
+        // one.
         let mut regrets = vec![Interval::ZERO; sizes.len() + 1];
         let mut between = vec![Interval::ZERO; sizes.len() + 1];
         for j in best..sizes.len() {

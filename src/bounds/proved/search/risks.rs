@@ -43,8 +43,8 @@ pub(super) fn ladder(goal: &Goal) -> Vec<Risks> {
     ladder
 }
 
-/// The [`ladder`] for one world of the change-of-measure bound. Under an expected ratio, it also has
-/// about the least `δ` at which the base's best threshold is ruled out in that world.
+/// The [`ladder`] for one world of the change-of-measure bound. Under an expected ratio, it also
+/// has about the least `δ` at which the base's best threshold is ruled out in that world.
 pub(super) fn ladder_against_base(problem: &Problem, base: usize, world: usize) -> Vec<Risks> {
     let mut ladder = ladder(problem.goal);
     let Goal::ExpectedRatio(ratio) = problem.goal else {

@@ -107,8 +107,8 @@ pub(in crate::run::store) struct PartIndex {
 }
 
 impl PartIndex {
-    /// The runs of trials that the index lists. `None` if it cannot be decoded; if it lists an empty
-    /// range, which no writer does; or if the file is too short to hold that many rows.
+    /// The runs of trials that the index lists. `None` if it cannot be decoded; if it lists an
+    /// empty range, which no writer does; or if the file is too short to hold that many rows.
     pub(in crate::run::store) fn entries(&self) -> Option<IndexEntries<'_>> {
         let entries: IndexEntries = postcard::from_bytes(&self.bytes).ok()?;
         let mut least_bytes = (HEADER_BYTES + self.bytes.len() + HASH_BYTES) as u64;
@@ -123,8 +123,8 @@ impl PartIndex {
     }
 }
 
-/// Reads only a part's index, and does not verify the hash. `None` if the file cannot be read, is no
-/// part, or has another format.
+/// Reads only a part's index, and does not verify the hash. `None` if the file cannot be read, is
+/// no part, or has another format.
 pub(in crate::run::store) fn read_index(path: &Path) -> Option<PartIndex> {
     // On a network file system, a read must be repeated if the writer replaces the file meanwhile.
     files::retry_if_stale(|| try_read_index(path)).ok()?

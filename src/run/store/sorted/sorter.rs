@@ -1,8 +1,8 @@
 //! Turning rows that come in any order, some of them twice, into [`SortedRows`].
 //!
 //! A *block* is the packed rows of consecutive trials of one cell. Rows wait, unpacked, until there
-//! are enough for a block or until memory is short. So the thin slices that neighbouring shards have
-//! of a cell end up in one block. Only the list of the blocks is sorted at the end.
+//! are enough for a block or until memory is short. So the thin slices that neighbouring shards
+//! have of a cell end up in one block. Only the list of the blocks is sorted at the end.
 
 use std::mem;
 use std::path::Path;
@@ -139,7 +139,8 @@ impl RowSorter {
         blocks.sort_unstable_by_key(|block| block.trials.start);
         let mut distinct: Vec<Block> = Vec::with_capacity(blocks.len());
         for block in blocks {
-            // No block in `distinct` started after this one, so they have all its trials up to here.
+            // No block in `distinct` started after this one, so they have all its trials up to
+            // here.
             let known_end = distinct.last().map_or(0, |last| last.trials.end);
             if block.trials.start >= known_end {
                 distinct.push(block);

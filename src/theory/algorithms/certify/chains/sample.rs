@@ -104,8 +104,8 @@ fn add_segments(
     level.size += elements;
     level.unprobed += elements;
 
-    // `chain.probed` ascends by location. Each of its entries in the range is a segment, and the gaps
-    // around those entries are unprobed.
+    // `chain.probed` ascends by location. Each of its entries in the range is a segment, and the
+    // gaps around those entries are unprobed.
     let first = chain
         .probed
         .partition_point(|probed| probed.location < start);
