@@ -30,7 +30,8 @@ const TYPICAL_PROBES_PER_CHAIN: f64 = 100.0;
 
 /// What every report says of it, since its cost is easily taken for an upper bound.
 const CAVEAT: &str = "bayes knows the family and aims at its ratio only on average, which it may \
-                      miss on small locations; its cost is no upper bound for a goal on every input";
+                      miss on small locations; its cost is no upper bound for a goal on every \
+                      input";
 
 /// The declaration of the algorithm.
 pub(crate) fn algorithm() -> Algorithm {

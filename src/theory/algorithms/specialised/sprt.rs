@@ -37,7 +37,8 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     };
     if !is_all_tied {
         let error = Error::input(
-            "sprt needs incomparable locations, but this family has chains that are not tied at one location",
+            "sprt needs incomparable locations, but this family has chains that are not tied at \
+             one location",
         );
         return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
     }
