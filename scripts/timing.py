@@ -16,7 +16,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing.connection import Connection
@@ -130,7 +130,7 @@ def run_bare_loop(*arguments: str | int) -> Run:
     return run_command(bare_program(), *arguments)
 
 
-def run_cell(out: str, trials: int, keys: Keys, threads: int = 1) -> Run:
+def run_cell(out: str, trials: int, keys: Keys, threads: int = 1, flags: Sequence[str] = ()) -> Run:
     """Runs a sweep of one cell, which has these `keys`, into the fresh folder `out`.
 
     Its config is left in `{out}.toml`.
@@ -140,7 +140,9 @@ def run_cell(out: str, trials: int, keys: Keys, threads: int = 1) -> Run:
         lines.append(f"{key} = {json.dumps(value)}")
     Path(f"{out}.toml").write_text("\n".join(lines))
     shutil.rmtree(out, ignore_errors=True)
-    return run_command(monoprobe(), "run", f"{out}.toml", "--out", out, "--threads", threads)
+    return run_command(
+        monoprobe(), "run", f"{out}.toml", "--out", out, "--threads", threads, *flags
+    )
 
 
 def read_mean(out: str, column: str) -> tuple[float, float]:

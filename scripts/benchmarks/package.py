@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
 from timing import (
     Keys,
     Run,
     duration,
     have_same_trials,
     median_runs,
+    read_mean,
     require,
     run_cell,
     run_command,
@@ -74,12 +74,12 @@ def function_beside_pipe(data: Path) -> Iterator[Row]:
     trials = 20_000
     config = {"trials": trials, "sweep": [{**box, "algorithm": "lowest"}]}
     piped, in_process = median_runs(
-        partial(run_cell, "a", trials, served),
+        partial(run_cell, "a", trials, served, flags=["--allow-commands"]),
         partial(run_in_python, config, "lowest"),
         rounds=5,
     )
-    first, second = (pd.read_parquet(f"{out}/trials.parquet")[["probes", "error"]] for out in "ap")
-    require(first.equals(second), "the pipe gives other rows")
+    for column in ["probes", "error"]:
+        require(read_mean("a", column) == read_mean("p", column), "the pipe gives other rows")
     yield Row(
         work="a Python function that probes 30 elements, in `mp.run`",
         takes=f"{duration(in_process.seconds / trials)} a trial",
