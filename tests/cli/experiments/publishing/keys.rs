@@ -1,6 +1,6 @@
 //! `fit`, `bold`, `font`, `labels` and `note`.
 
-use super::{RPE_AND_BISECT, config, run};
+use super::{RPE_AND_BISECT, assert_refused, config, run};
 use crate::support::{Scratch, number};
 
 const FIGURE: &str = "[[figure]]; name = 'f'; x = 'w'; y = 'probes'";
@@ -55,11 +55,7 @@ fn a_key_that_does_not_suit_its_output_is_refused_before_the_first_trial() {
         ),
         (format!("{FIGURE}; note = ' '"), "is empty"),
     ] {
-        let scratch = Scratch::with_config(&config(&rest));
-        scratch
-            .run("run c.toml")
-            .assert_exit(2, &[part, "c.toml:", "help:"]);
-        assert_eq!(scratch.list(""), ["c.toml"]);
+        assert_refused(&rest, part);
     }
 }
 

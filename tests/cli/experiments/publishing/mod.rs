@@ -30,6 +30,16 @@ fn probes(scratch: &Scratch) -> BTreeMap<String, Vec<f64>> {
     all
 }
 
+/// Asserts that the config with this `rest` is refused, with `part` in the message, and that
+/// nothing is written.
+fn assert_refused(rest: &str, part: &str) {
+    let scratch = Scratch::with_config(&config(rest));
+    scratch
+        .run("run c.toml")
+        .assert_exit(2, &[part, "c.toml:", "help:"]);
+    assert_eq!(scratch.list(""), ["c.toml"]);
+}
+
 #[test]
 fn versus_works_in_all_four_forms() {
     let claims = [
@@ -163,11 +173,7 @@ fn what_cannot_be_paired_or_placed_is_refused_before_the_first_trial() {
             "cannot name a table's files",
         ),
     ] {
-        let scratch = Scratch::with_config(&config(&rest));
-        scratch
-            .run("run c.toml")
-            .assert_exit(2, &[part, "c.toml:", "help:"]);
-        assert_eq!(scratch.list(""), ["c.toml"]);
+        assert_refused(&rest, part);
     }
 }
 
