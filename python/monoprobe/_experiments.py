@@ -58,10 +58,10 @@ def run(
     """
     functions = by_name(algorithms)
     folder = None if out is None else checked_path(out, "out")
-    is_dict = isinstance(config, Mapping)
+    toml = _config.document(config) if isinstance(config, Mapping) else None
     request = Request(
-        toml=_config.document(config) if isinstance(config, Mapping) else None,
-        path="" if is_dict else checked_path(config, "config"),
+        toml=toml,
+        path=checked_path(config, "config") if toml is None else "",
         overrides=[] if set is None else _config.assignments(set, "set"),
         full=bool(full),
         # A function may change the working folder while the run goes on.

@@ -13,7 +13,7 @@ pyo3::create_exception!(
     "Bad input, or a failure while running. The message gives the cause, the place and the fix."
 );
 
-/// How often a wait looks for Ctrl-C, which is too quick for a person to notice.
+/// The time between two looks for Ctrl-C. A person does not notice so short a delay.
 pub(crate) const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 pub(crate) fn to_exception(error: monoprobe::Error) -> PyErr {

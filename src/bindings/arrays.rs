@@ -1,6 +1,6 @@
 //! The mathematics on points that a program holds in memory.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::io::programs::CommandPolicy;
 use crate::io::system::memory;
 use crate::plan::{Registry, single_instance};
@@ -30,11 +30,8 @@ pub fn generate(
         error.help("lower n; `run` takes chain families of any size, since it never lays them out")
     })?;
 
-    let instance = generator.draw(&mut rng)?;
-    let points = match instance.geometry() {
-        Geometry::Chains(chains) => chains.points()?,
-        Geometry::Points(points) => points.clone(),
-    };
+    let instance = generator.draw(&mut rng)?.materialised()?;
+    let points = instance.points().expect("it is materialised").clone();
     Ok((points, instance.labels().collect(), generator.notes.clone()))
 }
 
@@ -95,11 +92,8 @@ pub fn predict(d: usize, minimal: &[f64], queries: &[f64]) -> Result<Vec<Label>>
     if queries.is_empty() {
         return Ok(Vec::new());
     }
-    if d == 0 {
-        return Err(Error::input("a point needs a coordinate"));
-    }
-    let minimal_count = minimal.len() / d;
     let all_points = Points::new(d, [minimal, queries].concat())?;
+    let minimal_count = minimal.len() / d;
     let mut labels = all_points.predictions(&Classifier::above(0..minimal_count as u64));
     Ok(labels.split_off(minimal_count))
 }

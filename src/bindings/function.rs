@@ -55,9 +55,10 @@ impl FunctionDeclaration {
         Ok(function)
     }
 
-    /// Looks at the parameters that the function shares with the family of one of its cells, since
-    /// one key of the sweep sets both. It refuses two defaults that differ, of which a table could
-    /// show only one. Returns a warning for each other, except `eps`, which is meant to be shared.
+    /// Checks the parameters that the function and the family of a `cell` both have, since one key
+    /// of the sweep sets both. It is an error if their defaults differ, because a table has only
+    /// one column for them. Otherwise each gives a warning, except `eps`, which is meant to be
+    /// shared.
     pub(super) fn check_shared_parameters(&self, cell: &Cell) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         for (name, value) in &cell.algorithm.parameters.0 {
@@ -123,7 +124,7 @@ fn hand_over(trial: FunctionTrial, send: &SendTrial, oracle: &mut Oracle) -> Res
 
 /// One trial, as the function sees it.
 ///
-/// A probe is answered here, since a call to the worker thread would take a hundred times as long.
+/// A probe is answered here, since asking the worker would switch threads twice for each.
 /// The probes are listed, and the worker's oracle counts them at the end.
 pub struct FunctionTrial {
     /// The name of the function.

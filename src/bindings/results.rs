@@ -1,6 +1,5 @@
 //! An experiment's results in memory: tables as Parquet, and figures as SVG.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::{io, iter};
@@ -27,13 +26,7 @@ impl ResultViews {
 
     /// The results in a folder. Unless it `allows_missing` trials, the folder must be complete.
     pub fn load(path: &Path, allows_missing: bool, cancellation: &Cancellation) -> Result<Self> {
-        let mut callback = |_: Event| {
-            if cancellation.is_cancelled() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
+        let mut callback = |_: Event| cancellation.control_flow();
         Results::load(path, allows_missing, Observer::new(&mut callback)).map(Self::new)
     }
 

@@ -1,7 +1,6 @@
 //! An experiment that runs on other threads, and sends its events to the calling one.
 
 use std::collections::{BTreeSet, HashMap};
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -158,11 +157,7 @@ fn plan_and_run(
         if let Some(event) = translate(event, &mut last_progress) {
             let _ = sender.send(event);
         }
-        if state.cancellation.is_cancelled() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        state.cancellation.control_flow()
     };
     let mut observer = Observer::new(&mut callback);
     let job = harness.plan(&request.experiment()?, &mut observer)?;

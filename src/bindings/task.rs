@@ -1,5 +1,6 @@
 //! Long work on threads of its own, so that the calling thread stays free to notice Ctrl-C.
 
+use std::ops::ControlFlow;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -27,6 +28,15 @@ impl Cancellation {
 
     pub(super) fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::SeqCst)
+    }
+
+    /// The answer to an event of the runner, which ends a cancelled run.
+    pub(super) fn control_flow(&self) -> ControlFlow<()> {
+        if self.is_cancelled() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     /// Ends cancelled work from a callback that cannot return an error. It prints nothing.

@@ -14,7 +14,7 @@ pub(crate) struct TrialContext<'a> {
     /// The trial's number in its cell.
     pub(crate) number: u64,
     /// Random bits that are the same for every algorithm which meets this instance, and that are
-    /// independent of the instance.
+    /// independent of the instance. A program gets them as `seed_of_trial`.
     pub(crate) common_seed: u64,
     /// The instance, so that another thread can have an oracle of it. No algorithm may see it.
     pub(crate) instance: &'a Instance,
